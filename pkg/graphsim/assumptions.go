@@ -1,0 +1,118 @@
+package graphsim
+
+// Assumptions are switches for behaviour that Microsoft does not document, or
+// on which its pages disagree. The zero value is the likelier behaviour. A
+// sound client works with each switch either way.
+type Assumptions struct {
+	// RetryAfterMissing leaves Retry-After off the rate limiter's replies.
+	RetryAfterMissing bool `json:"retryAfterMissing"`
+	// SustainedTeamsLimits refills the Teams quotas at 83% of the listed rates.
+	SustainedTeamsLimits bool `json:"sustainedTeamsLimits"`
+	// PolicyFilterRefused refuses $filter on partners and claims policies.
+	PolicyFilterRefused bool `json:"policyFilterRefused"`
+
+	// JoinRefusedAtOnce answers a hopeless join with 400, not a later failure.
+	JoinRefusedAtOnce bool `json:"joinRefusedAtOnce"`
+	// ResetOptional accepts a new join after a failed one without a reset.
+	ResetOptional bool `json:"resetOptional"`
+	// RepeatedJoinRefused refuses a join that is under way or complete, instead
+	// of ignoring it.
+	RepeatedJoinRefused bool `json:"repeatedJoinRefused"`
+	// EarlyJoinFails fails a join sent within Config.EarliestJoin of the
+	// organization's creation.
+	EarlyJoinFails bool `json:"earlyJoinFails"`
+	// JoinKeepsSucceeded leaves transitionDetails, with status succeeded, on the
+	// record of a completed join.
+	JoinKeepsSucceeded bool `json:"joinKeepsSucceeded"`
+	// CreatorJoinRecordActive shows the creator an active join record, not a
+	// blank one.
+	CreatorJoinRecordActive bool `json:"creatorJoinRecordActive"`
+	// JoinRecordShowsRemoved shows a former member memberState removed, not a
+	// blank record.
+	JoinRecordShowsRemoved bool `json:"joinRecordShowsRemoved"`
+	// PendingSeesOrganization lets a tenant that was only added read the
+	// organization and its tenants.
+	PendingSeesOrganization bool `json:"pendingSeesOrganization"`
+	// PendingShowsTransition gives an added tenant's entry transitionDetails.
+	PendingShowsTransition bool `json:"pendingShowsTransition"`
+	// OutsiderListFails answers the tenant list outside any organization with
+	// 404, not an empty list.
+	OutsiderListFails bool `json:"outsiderListFails"`
+	// MemberDeleteReturnsBody answers a tenant's removal with 200 and the
+	// member, not 204.
+	MemberDeleteReturnsBody bool `json:"memberDeleteReturnsBody"`
+	// OwnersRemovable lets an owner remove another without demoting it first.
+	OwnersRemovable bool `json:"ownersRemovable"`
+	// CreatorRemovable lets another owner remove the organization's creator.
+	CreatorRemovable bool `json:"creatorRemovable"`
+
+	// NestedPatchReplaces replaces a nested setting whole instead of merging it.
+	NestedPatchReplaces bool `json:"nestedPatchReplaces"`
+	// TargetsReordered stores a rule's targets in reverse order.
+	TargetsReordered bool `json:"targetsReordered"`
+	// TargetsRecased stores a rule's GUID targets in upper case.
+	TargetsRecased bool `json:"targetsRecased"`
+	// ConflictsAccepted stores the combinations that the portal refuses.
+	ConflictsAccepted bool `json:"conflictsAccepted"`
+	// NullConsentRefused refuses null for automaticUserConsentSettings as a whole.
+	NullConsentRefused bool `json:"nullConsentRefused"`
+	// DefaultNullRefused refuses null for a setting of the default policy
+	// instead of restoring the service default.
+	DefaultNullRefused bool `json:"defaultNullRefused"`
+	// UnknownPartnerAccepted creates a partner entry for a tenant that does not
+	// exist, or whose cloud is not allowed.
+	UnknownPartnerAccepted bool `json:"unknownPartnerAccepted"`
+	// PeerPartnerDeleteRefused refuses to delete the partner entry of an active
+	// organization peer.
+	PeerPartnerDeleteRefused bool `json:"peerPartnerDeleteRefused"`
+	// ExpandOmitsMissingSync leaves identitySynchronization out of an expanded
+	// partner that has none, instead of giving null.
+	ExpandOmitsMissingSync bool `json:"expandOmitsMissingSync"`
+
+	// DuplicateAddFails refuses to add a channel member twice instead of
+	// returning the member.
+	DuplicateAddFails bool `json:"duplicateAddFails"`
+	// DuplicateAddChangesRole applies the role of a repeated add.
+	DuplicateAddChangesRole bool `json:"duplicateAddChangesRole"`
+	// LastOwnerUnguarded lets a channel's last owner be removed or demoted.
+	LastOwnerUnguarded bool `json:"lastOwnerUnguarded"`
+	// StaleDeleteSucceeds answers the removal of a member who is gone with 204,
+	// not 404.
+	StaleDeleteSucceeds bool `json:"staleDeleteSucceeds"`
+	// AppOnlySharedAddRefused refuses every add to a shared channel with 403.
+	AppOnlySharedAddRefused bool `json:"appOnlySharedAddRefused"`
+	// ExternalReadsAsOwner reports every member from another tenant as an owner.
+	ExternalReadsAsOwner bool `json:"externalReadsAsOwner"`
+	// ExternalOwnerRefused refuses the owner role for a user of another tenant.
+	ExternalOwnerRefused bool `json:"externalOwnerRefused"`
+	// AddReplyOmitsRoles answers an add with empty roles, whatever was stored.
+	AddReplyOmitsRoles bool `json:"addReplyOmitsRoles"`
+	// RolesCapitalized reports channel roles as Owner, Member and Guest.
+	RolesCapitalized bool `json:"rolesCapitalized"`
+	// LocalMemberOmitsTenantID leaves tenantId off the host tenant's members.
+	LocalMemberOmitsTenantID bool `json:"localMemberOmitsTenantId"`
+	// MembershipIDChanges gives a member a new membership id at every add.
+	MembershipIDChanges bool `json:"membershipIdChanges"`
+	// BetaShowsSharedType reports membershipType shared on beta even without
+	// Prefer: include-unknown-enum-members.
+	BetaShowsSharedType bool `json:"betaShowsSharedType"`
+
+	// SecondPolicyAccepted lets a service principal have several claims policies.
+	SecondPolicyAccepted bool `json:"secondPolicyAccepted"`
+	// AssignedPolicyDeleteRefused refuses to delete an assigned claims policy
+	// instead of dropping its assignments.
+	AssignedPolicyDeleteRefused bool `json:"assignedPolicyDeleteRefused"`
+	// AssignLagsCreate answers an assignment with 404 while read lag still
+	// hides the policy.
+	AssignLagsCreate bool `json:"assignLagsCreate"`
+	// PolicyReadNeedsBoth makes reading a claims policy need Policy.Read.All as
+	// well as Policy.ReadWrite.ApplicationConfiguration.
+	PolicyReadNeedsBoth bool `json:"policyReadNeedsBoth"`
+	// OwnedByHidesAppliesTo answers appliesTo under
+	// Application.ReadWrite.OwnedBy alone with an empty list, not 403.
+	OwnedByHidesAppliesTo bool `json:"ownedByHidesAppliesTo"`
+	// DefinitionReformatted stores a definition re-encoded, not as it was sent.
+	DefinitionReformatted bool `json:"definitionReformatted"`
+	// SingularTransformationRefused refuses the spelling ClaimsTransformation.
+	SingularTransformationRefused bool `json:"singularTransformationRefused"`
+}

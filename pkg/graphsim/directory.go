@@ -1,0 +1,192 @@
+package graphsim
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+)
+
+type principal struct {
+	id, appID, displayName string
+	owner                  string
+	keys                   []Key
+	policies               cell[[]string]
+}
+
+func (t *tenant) defaultDomain() string {
+	if len(t.domains) > 0 {
+		return t.domains[0]
+	}
+	return t.id + ".onmicrosoft.com"
+}
+
+func (c *call) findTenantByDomain() *reply {
+	t := c.domains[fold(c.args[0])]
+	return c.tenantInformation(t, t != nil && c.tenant.sharesCloudWith(t))
+}
+
+func (c *call) findTenantByID() *reply {
+	t := c.tenants[fold(c.args[0])]
+	return c.tenantInformation(t, t != nil && c.tenant.reaches(t))
+}
+
+func (c *call) tenantInformation(t *tenant, visible bool) *reply {
+	if c.keyed == "" {
+		return invented(http.StatusBadRequest, "BadRequest", "The function's parameter must be named.")
+	}
+	if !visible {
+		return invented(http.StatusNotFound, "Directory_ObjectNotFound", "Tenant '%s' was not found.", c.args[0])
+	}
+	return c.entity(http.StatusOK, object{
+		"tenantId": t.id, "displayName": t.displayName, "defaultDomainName": t.defaultDomain(), "federationBrandName": nil,
+	})
+}
+
+func (c *call) renderUser(u *User) object {
+	o := object{"id": u.ID, "userPrincipalName": u.UPN, "displayName": u.DisplayName, "mail": orNull(u.Mail)}
+	if c.version == "beta" || c.query.Has("$select") {
+		o["accountEnabled"], o["userType"] = !u.Disabled, "Member"
+		if u.Guest {
+			o["userType"] = "Guest"
+		}
+	}
+	return o
+}
+
+func (c *call) getUser() *reply {
+	u := c.tenant.user(c.args[0])
+	if u == nil {
+		return resourceNotFound(c.args[0])
+	}
+	return c.entity(http.StatusOK, c.renderUser(u))
+}
+
+func (c *call) listTransitiveMembers() *reply {
+	group := c.tenant.groups[fold(c.args[0])]
+	if group == nil {
+		return resourceNotFound(c.args[0])
+	}
+	if group.HiddenMembership && !c.holds("Member.Read.Hidden") {
+		return usualError(http.StatusForbidden)
+	}
+	ids := c.tenant.transitiveMembers(group.ID)
+	counted := c.query.Get("$count") == "true" && c.header.Get("ConsistencyLevel") == "eventual"
+	if len(c.args) > 1 {
+		if cast := c.args[1]; cast != "microsoft.graph.user" && cast != "graph.user" || !counted {
+			return invented(http.StatusBadRequest, "Request_UnsupportedQuery", "The cast must be to user, with $count=true and ConsistencyLevel: eventual.")
+		}
+		ids = slices.DeleteFunc(ids, func(id string) bool { return c.tenant.users[id] == nil })
+	}
+	rep := c.page(len(ids), func(i int) object { return c.renderGroupMember(ids[i]) })
+	if counted && rep.err == nil && !c.query.Has("$skiptoken") {
+		rep.body["@odata.count"] = len(ids)
+	}
+	return rep
+}
+
+func (c *call) renderGroupMember(id string) object {
+	if group := c.tenant.groups[id]; group != nil {
+		return object{"@odata.type": "#microsoft.graph.group", "id": id, "displayName": orNull(group.DisplayName)}
+	}
+	o := c.renderUser(c.tenant.users[id])
+	if c.lacks(readUsers) != nil {
+		for name := range o {
+			o[name] = nil
+		}
+	}
+	o["@odata.type"], o["id"] = "#microsoft.graph.user", id
+	return o
+}
+
+// onPrincipal adapts a handler that needs the service principal named in the path.
+func onPrincipal(handle func(*call, *principal) *reply) func(*call) *reply {
+	return func(c *call) *reply {
+		sp, _ := c.tenant.principals.get(present, fold(c.args[0]))
+		if c.keyed != "" {
+			sp = c.tenant.principalsByAppID[fold(c.args[0])]
+		}
+		if sp == nil {
+			return resourceNotFound(c.args[0])
+		}
+		return handle(c, sp)
+	}
+}
+
+func renderPrincipal(sp *principal) object {
+	keys, passwords := []object{}, []object{}
+	for i, key := range sp.keys {
+		validity := object{
+			"keyId":         stableGUID("key", sp.id, strconv.Itoa(i)),
+			"startDateTime": timestamp(cmp.Or(key.Start, time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC))),
+			"endDateTime":   timestamp(cmp.Or(key.End, time.Date(2100, 1, 1, 0, 0, 0, 0, time.UTC))),
+		}
+		o := with(validity, "key", nil)
+		o["usage"], o["type"] = "Verify", "AsymmetricX509Cert"
+		if key.Usage != "Verify" {
+			o["usage"], o["type"] = "Sign", "X509CertAndPassword"
+			passwords = append(passwords, validity)
+		}
+		keys = append(keys, o)
+	}
+	return object{
+		"id": sp.id, "appId": sp.appID, "displayName": orNull(sp.displayName), "appOwnerOrganizationId": sp.owner,
+		"accountEnabled": true, "servicePrincipalType": "Application", "preferredTokenSigningKeyThumbprint": nil,
+		"keyCredentials": keys, "passwordCredentials": passwords,
+	}
+}
+
+// principalRenderer honours $expand=claimsMappingPolicies.
+func (c *call) principalRenderer() (func(*principal) object, *reply) {
+	expand, refusal := c.expands("claimsMappingPolicies")
+	if !expand {
+		return renderPrincipal, refusal
+	}
+	if c.lacks(manageAssignments) != nil {
+		return nil, usualError(http.StatusForbidden)
+	}
+	return func(sp *principal) object {
+		return with(renderPrincipal(sp), "claimsMappingPolicies", c.assignedPolicies(sp))
+	}, nil
+}
+
+func (c *call) listPrincipals() *reply {
+	render, refusal := c.principalRenderer()
+	if refusal != nil {
+		return refusal
+	}
+	return pageOf(c, &c.tenant.principals, render)
+}
+
+func (c *call) getPrincipal(sp *principal) *reply {
+	render, refusal := c.principalRenderer()
+	if refusal != nil {
+		return refusal
+	}
+	return c.entity(http.StatusOK, render(sp))
+}
+
+func (c *call) getApplication() *reply {
+	key := fold(c.args[0])
+	a := c.tenant.applications[key]
+	if c.keyed == "" {
+		a = nil
+		for _, candidate := range c.tenant.applications {
+			if candidate.ID == key {
+				a = candidate
+			}
+		}
+	}
+	if a == nil {
+		return resourceNotFound(c.args[0])
+	}
+	audience := "AzureADMyOrg"
+	if a.MultiTenant {
+		audience = "AzureADMultipleOrgs"
+	}
+	return c.entity(http.StatusOK, object{
+		"id": a.ID, "appId": a.AppID, "displayName": orNull(a.DisplayName), "signInAudience": audience,
+		"api": object{"acceptMappedClaims": a.AcceptMappedClaims},
+	})
+}

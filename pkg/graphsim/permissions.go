@@ -1,0 +1,76 @@
+package graphsim
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+)
+
+// AllPermissions returns a set of application permissions that allows every
+// call that the emulator serves, hidden group membership aside.
+func AllPermissions() []string {
+	return []string{
+		organizationWrite, "CrossTenantInformation.ReadBasic.All", policyRead, accessWrite,
+		"Channel.ReadBasic.All", memberWrite, "User.Read.All", "GroupMember.Read.All",
+		policyWrite, applicationWrite,
+	}
+}
+
+const (
+	organizationRead  = "MultiTenantOrganization.Read.All"
+	organizationWrite = "MultiTenantOrganization.ReadWrite.All"
+	policyRead        = "Policy.Read.All"
+	policyWrite       = "Policy.ReadWrite.ApplicationConfiguration"
+	accessWrite       = "Policy.ReadWrite.CrossTenantAccess"
+	memberWrite       = "ChannelMember.ReadWrite.All"
+	applicationRead   = "Application.Read.All"
+	applicationWrite  = "Application.ReadWrite.All"
+	applicationOwned  = "Application.ReadWrite.OwnedBy"
+	directoryRead     = "Directory.Read.All"
+	directoryWrite    = "Directory.ReadWrite.All"
+)
+
+// requirement is met by holding one permission from each of its lists.
+type requirement [][]string
+
+var (
+	readOrganizationBasics = requirement{{"MultiTenantOrganization.ReadBasic.All", organizationRead, organizationWrite}}
+	readOrganization       = requirement{{organizationRead, organizationWrite}}
+	writeOrganization      = requirement{{organizationWrite}}
+	findTenants            = requirement{{"CrossTenantInformation.ReadBasic.All"}}
+	readAccess             = requirement{{policyRead, accessWrite}}
+	writeAccess            = requirement{{accessWrite}}
+	readChannels           = requirement{{"Channel.ReadBasic.All", "ChannelSettings.Read.All", "ChannelSettings.Read.Group"}}
+	readMembers            = requirement{{"ChannelMember.Read.All", memberWrite, "ChannelMember.Read.Group", "ChannelMember.ReadWrite.Group"}}
+	writeMembers           = requirement{{memberWrite, "ChannelMember.ReadWrite.Group"}}
+	readUsers              = requirement{{"User.Read.All", "User.ReadWrite.All", directoryRead, directoryWrite}}
+	readGroups             = requirement{{"GroupMember.Read.All", "Group.Read.All", directoryRead, directoryWrite}}
+	readApplications       = requirement{{applicationRead, applicationWrite, applicationOwned, directoryRead, directoryWrite}}
+	readPolicies           = requirement{{policyRead, policyWrite}}
+	writePolicies          = requirement{{policyWrite}}
+	readAppliesTo          = requirement{{policyRead, policyWrite, directoryRead}, {applicationRead, applicationWrite, applicationOwned, directoryRead}}
+	manageAssignments      = requirement{{applicationOwned, applicationWrite}, {policyRead, policyWrite}}
+)
+
+// lacks returns the first list of which the caller holds no permission.
+func (c *call) lacks(needs requirement) []string {
+	for _, anyOf := range needs {
+		if !c.holds(anyOf...) {
+			return anyOf
+		}
+	}
+	return nil
+}
+
+func (c *call) authorize(rt *route) *reply {
+	missing := c.lacks(rt.needs)
+	switch {
+	case missing == nil:
+		return nil
+	case rt.inTeams():
+		return refuse(http.StatusForbidden, "Forbidden",
+			fmt.Sprintf("Missing role permissions on the request. API requires one of '%s'.", strings.Join(missing, ", ")))
+	default:
+		return usualError(http.StatusForbidden)
+	}
+}
