@@ -11,10 +11,9 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/tenantlink/tenantlink/internal/version"
 	"github.com/tenantlink/tenantlink/pkg/graphsim"
 )
-
-var version = "dev"
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -39,7 +38,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	switch {
 	case *showVersion:
-		_, err := fmt.Fprintln(stdout, "graphsim", version)
+		_, err := fmt.Fprintln(stdout, "graphsim", version.String())
 		return err
 	case flags.NArg() > 0:
 		return fmt.Errorf("unexpected argument %q; name the tenants' file with --config", flags.Arg(0))
