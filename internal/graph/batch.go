@@ -1,0 +1,141 @@
+package graph
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"strconv"
+	"sync"
+	"time"
+)
+
+// batchRetry is how long plain reads are used after $batch was refused.
+const batchRetry = 10 * time.Minute
+
+var opBatch = operation{name: "batch"}
+
+// The SDK's batch helper is not used: it loses an item's status and headers, and
+// one item that is not JSON fails them all.
+type (
+	batchRequest struct {
+		Requests []batchRequestItem `json:"requests"`
+	}
+	batchRequestItem struct {
+		ID      string            `json:"id"`
+		Method  string            `json:"method"`
+		URL     string            `json:"url"`
+		Headers map[string]string `json:"headers"`
+	}
+	batchReply struct {
+		Responses []batchReplyItem `json:"responses"`
+	}
+	batchReplyItem struct {
+		ID      string                     `json:"id"`
+		Status  int                        `json:"status"`
+		Headers map[string]json.RawMessage `json:"headers"`
+		Body    json.RawMessage            `json:"body"`
+	}
+)
+
+func (c *Client) batching() bool {
+	until := c.noBatchUntil.Load()
+	return !c.pool.options.DisableBulkReads && (until == nil || !c.clock.Now().Before(*until))
+}
+
+// sendTogether sends up to maxBatch directory reads in one round trip.
+func (c *Client) sendTogether(ctx context.Context, requests []*request) []reply {
+	if len(requests) == 1 || !c.batching() {
+		return c.sendEach(ctx, requests)
+	}
+	started := time.Now()
+	outer := reply{err: c.limiter.paused(requests[0])}
+	if outer.err == nil {
+		outer = c.exchange(ctx, newBatchRequest(requests))
+	}
+	if refusesBatch(outer.status) {
+		c.noBatchUntil.Store(new(c.clock.Now().Add(batchRetry)))
+		return c.sendConcurrently(ctx, requests)
+	}
+	replies := splitBatch(outer, len(requests))
+	for i, r := range requests {
+		if outer.status != 0 {
+			c.pool.options.Observer(RequestInfo{
+				Tenant: c.tenantID, Operation: r.op.name, Status: replies[i].status, Duration: time.Since(started), Batched: true,
+			})
+		}
+		replies[i] = c.settle(r, replies[i])
+	}
+	return replies
+}
+
+// refusesBatch reports whether a status is about $batch itself, and so must not
+// be taken for the answer to any read in it.
+func refusesBatch(status int) bool {
+	switch status {
+	case http.StatusUnauthorized, http.StatusForbidden, http.StatusRequestTimeout, http.StatusFailedDependency, http.StatusTooManyRequests:
+		return false
+	}
+	return status >= 400 && status < 500 || status == http.StatusNotImplemented
+}
+
+func (c *Client) sendConcurrently(ctx context.Context, requests []*request) []reply {
+	replies := make([]reply, len(requests))
+	var group sync.WaitGroup
+	for i := range requests {
+		group.Go(func() { replies[i] = c.sendEach(ctx, requests[i:i+1])[0] })
+	}
+	group.Wait()
+	return replies
+}
+
+func newBatchRequest(requests []*request) *request {
+	headers := map[string]string{"Prefer": preferEnums}
+	var batch batchRequest
+	for i, r := range requests {
+		batch.Requests = append(batch.Requests, batchRequestItem{ID: strconv.Itoa(i), Method: r.method, URL: r.target, Headers: headers})
+	}
+	body, _ := json.Marshal(batch) // Strings always marshal.
+	return &request{op: opBatch, method: http.MethodPost, target: "/$batch", content: body}
+}
+
+// splitBatch returns the reply to each item. If the batch as a whole failed,
+// that failure is every item's.
+func splitBatch(outer reply, count int) []reply {
+	fallback := outer
+	var batch batchReply
+	// Graph used to answer 424 for a batch that had a throttled item.
+	if outer.ok() || outer.status == http.StatusFailedDependency {
+		if unmarshal(outer.body, &batch) != nil {
+			batch.Responses = nil
+		}
+		fallback = reply{err: &Error{
+			Class: Unavailable, Message: "the reply to a batch has no answer to this request",
+			RequestID: identifier(outer.header.Get("request-id")),
+		}}
+	}
+	replies := make([]reply, count)
+	for i := range replies {
+		replies[i] = fallback
+	}
+	for _, item := range batch.Responses {
+		if i, err := strconv.Atoi(item.ID); err == nil && i >= 0 && i < count && item.Status > 0 {
+			replies[i] = item.reply(outer)
+		}
+	}
+	return replies
+}
+
+func (item batchReplyItem) reply(outer reply) reply {
+	header := http.Header{"Request-Id": outer.header.Values("request-id")}
+	for name, raw := range item.Headers {
+		var text string
+		if json.Unmarshal(raw, &text) != nil {
+			text = string(raw) // Retry-After may come as a number.
+		}
+		header.Set(name, text)
+	}
+	if string(item.Body) == "null" {
+		item.Body = nil
+	}
+	return reply{status: item.Status, header: header, body: item.Body, token: outer.token}
+}

@@ -1,0 +1,156 @@
+package graph
+
+import (
+	"context"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/microsoftgraph/msgraph-beta-sdk-go/models"
+	"github.com/microsoftgraph/msgraph-beta-sdk-go/teams"
+)
+
+const (
+	readChannels = "Channel.ReadBasic.All"
+	writeMembers = "ChannelMember.ReadWrite.All"
+	// A channel's other properties are slow to read.
+	channelQuery = "$select=id,displayName,membershipType"
+)
+
+var (
+	opGetChannel    = operation{name: "get channel", permission: readChannels}
+	opListChannels  = operation{name: "list channels", permission: readChannels}
+	opListMembers   = operation{name: "list channel members", permission: "ChannelMember.Read.All or ChannelMember.ReadWrite.All"}
+	opAddMember     = operation{name: "add channel member", permission: writeMembers}
+	opSetMemberRole = operation{name: "set channel member role", permission: writeMembers}
+	opRemoveMember  = operation{name: "remove channel member", permission: writeMembers}
+)
+
+// ChannelRef names a channel.
+type ChannelRef struct{ TeamID, ChannelID string }
+
+// Channel is a channel of a team. Type is Graph's membershipType, such as
+// standard, private or shared.
+type Channel struct{ ID, DisplayName, Type string }
+
+// ChannelMember is a direct member of a channel. Graph does not always give TenantID.
+type ChannelMember struct {
+	MembershipID, UserID, TenantID, DisplayName string
+	Owner, Guest                                bool
+}
+
+// Roster is a channel's member list, which can take several calls to read. The
+// zero value is a roster of which nothing has been read.
+type Roster struct {
+	Members  []ChannelMember
+	position cursor
+}
+
+// Complete reports whether Members is the whole list.
+func (r *Roster) Complete() bool { return r.position.done }
+
+func (c *Client) channels(teamID string) *teams.ItemChannelsRequestBuilder {
+	parameters := root()
+	parameters["team%2Did"] = strings.ToLower(teamID)
+	return teams.NewItemChannelsRequestBuilderInternal(parameters, c.pool.adapter)
+}
+
+func (c *Client) members(ref ChannelRef) *teams.ItemChannelsItemMembersRequestBuilder {
+	return c.channels(ref.TeamID).ByChannelId(ref.ChannelID).Members()
+}
+
+// Channel reads a channel.
+func (c *Client) Channel(ctx context.Context, ref ChannelRef) (Channel, error) {
+	r := opGetChannel.request(c.channels(ref.TeamID).ByChannelId(ref.ChannelID).ToGetRequestInformation(ctx, nil))
+	return fetch(ctx, c, r.query(channelQuery).on(ref), parseChannel)
+}
+
+// Channels lists a team's channels.
+func (c *Client) Channels(ctx context.Context, teamID string) ([]Channel, error) {
+	r := opListChannels.request(c.channels(teamID).ToGetRequestInformation(ctx, nil))
+	return list(ctx, c, r.query(channelQuery).on(ChannelRef{TeamID: teamID}), parseChannel)
+}
+
+// ReadRoster reads on until the roster is complete or an error, such as Paced,
+// stops it. Call it again with the same roster to resume. After a reply that
+// casts doubt on the link to the next page, the roster is emptied and starts over.
+func (c *Client) ReadRoster(ctx context.Context, ref ChannelRef, r *Roster) error {
+	first := opListMembers.request(c.members(ref).ToGetRequestInformation(ctx, nil)).query("$top=999").on(ref)
+	for !r.Complete() {
+		members, err := readPage(ctx, c, first, &r.position, parseChannelMember)
+		if e, ok := AsError(err); ok && e.Class == Unavailable && e.Status != 0 && e.Status < 500 {
+			*r = Roster{}
+		}
+		if err != nil {
+			return err
+		}
+		r.Members = append(r.Members, members...)
+	}
+	return nil
+}
+
+// AddChannelMember adds a user, named by object id or UPN. tenantID is the home
+// of a user from another tenant, and otherwise empty.
+func (c *Client) AddChannelMember(ctx context.Context, ref ChannelRef, user, tenantID string, owner bool) (ChannelMember, error) {
+	if err := checkID("user", user); err != nil {
+		return ChannelMember{}, c.write(ctx, opAddMember.refuse(err))
+	}
+	body := memberAs(owner)
+	literal := strings.ReplaceAll(url.PathEscape(user), "%27", "''")
+	body.GetAdditionalData()["user@odata.bind"] = c.home + apiVersion + "/users('" + literal + "')"
+	if tenantID != "" {
+		body.SetTenantId(new(strings.ToLower(tenantID)))
+	}
+	return fetch(ctx, c, opAddMember.request(c.members(ref).ToPostRequestInformation(ctx, body, nil)).on(ref), parseChannelMember)
+}
+
+// SetChannelMemberRole makes a member an owner, or an ordinary member.
+func (c *Client) SetChannelMemberRole(ctx context.Context, ref ChannelRef, membershipID string, owner bool) error {
+	member := c.members(ref).ByConversationMemberId(membershipID)
+	return c.write(ctx, opSetMemberRole.request(member.ToPatchRequestInformation(ctx, memberAs(owner), nil)).on(ref))
+}
+
+// RemoveChannelMember removes a member.
+func (c *Client) RemoveChannelMember(ctx context.Context, ref ChannelRef, membershipID string) error {
+	member := c.members(ref).ByConversationMemberId(membershipID)
+	return c.write(ctx, opRemoveMember.request(member.ToDeleteRequestInformation(ctx, nil)).on(ref))
+}
+
+// memberAs keeps the model's @odata.type, which Teams requires.
+func memberAs(owner bool) *models.AadUserConversationMember {
+	body := models.NewAadUserConversationMember()
+	roles := []string{}
+	if owner {
+		roles = append(roles, "owner")
+	}
+	body.SetRoles(roles)
+	return body
+}
+
+func parseChannel(raw []byte) (Channel, error) {
+	var wire struct{ ID, DisplayName, MembershipType string }
+	if err := unmarshal(raw, &wire); err != nil {
+		return Channel{}, err
+	}
+	if wire.ID == "" {
+		return Channel{}, errMissing("id")
+	}
+	return Channel{ID: wire.ID, DisplayName: wire.DisplayName, Type: wire.MembershipType}, nil
+}
+
+func parseChannelMember(raw []byte) (ChannelMember, error) {
+	model := models.NewAadUserConversationMember()
+	if err := unmarshalModel(raw, model); err != nil {
+		return ChannelMember{}, err
+	}
+	if value(model.GetId()) == "" {
+		return ChannelMember{}, errMissing("id")
+	}
+	has := func(role string) bool {
+		return slices.ContainsFunc(model.GetRoles(), func(held string) bool { return strings.EqualFold(held, role) })
+	}
+	return ChannelMember{
+		MembershipID: *model.GetId(), UserID: guid(model.GetUserId()), TenantID: guid(model.GetTenantId()),
+		DisplayName: value(model.GetDisplayName()), Owner: has("owner"), Guest: has("guest"),
+	}, nil
+}

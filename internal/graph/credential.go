@@ -1,0 +1,78 @@
+package graph
+
+import (
+	"crypto/rsa"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/google/uuid"
+)
+
+// Credential says who a client is and how it signs in. Exactly one of
+// ClientSecret, CertificatePEM, FederatedTokenFile and AzureCLI must be set.
+// Printing, logging or marshalling it shows no secret.
+type Credential struct {
+	TenantID, ClientID string
+	Cloud              Cloud
+
+	ClientSecret string
+	// CertificatePEM holds the certificate chain, leaf first, and its RSA key.
+	CertificatePEM []byte
+	// FederatedTokenFile is read again at every sign-in.
+	FederatedTokenFile string
+	// AzureCLI uses the account of `az login`, and needs no ClientID.
+	AzureCLI bool
+}
+
+// String names the identity and leaves the secret out.
+func (c Credential) String() string {
+	return fmt.Sprintf("credential of client %s in tenant %s", c.ClientID, c.TenantID)
+}
+
+// Format prints String for every verb, %#v included.
+func (c Credential) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, c.String()) }
+
+// MarshalText gives String to JSON and YAML encoders, and so to loggers.
+func (c Credential) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+func (c Credential) validate() error {
+	ways := 0
+	for _, set := range []bool{c.ClientSecret != "", len(c.CertificatePEM) > 0, c.FederatedTokenFile != "", c.AzureCLI} {
+		if set {
+			ways++
+		}
+	}
+	_, knownCloud := cloudEndpoints[c.Cloud]
+	switch {
+	case !knownCloud:
+		return fmt.Errorf("cloud %q is unknown: use Global, USGovernment, USGovernmentDoD or China", c.Cloud)
+	case !isGUID(c.TenantID):
+		return errors.New("the tenant id must be a GUID: copy the directory (tenant) ID from the app registration")
+	case !c.AzureCLI && !isGUID(c.ClientID):
+		return errors.New("the client id must be a GUID: copy the application (client) ID from the app registration")
+	case ways != 1:
+		return fmt.Errorf("give exactly one of a client secret, a certificate, a federated token file and the Azure CLI, not %d", ways)
+	}
+	return nil
+}
+
+func parseCertificate(pem []byte) (*x509.Certificate, *rsa.PrivateKey, error) {
+	pair, err := tls.X509KeyPair(pem, pem)
+	if err != nil {
+		return nil, nil, fmt.Errorf("the client certificate must be PEM, leaf first, with its unencrypted private key: %w", err)
+	}
+	key, ok := pair.PrivateKey.(*rsa.PrivateKey)
+	if !ok {
+		return nil, nil, errors.New("the client certificate's key is not RSA, the only kind that Microsoft Entra accepts: issue it again with an RSA key")
+	}
+	leaf, err := x509.ParseCertificate(pair.Certificate[0])
+	if err != nil {
+		return nil, nil, fmt.Errorf("parse the client certificate: %w", err)
+	}
+	return leaf, key, nil
+}
+
+func isGUID(s string) bool { return len(s) == len(ZeroGUID) && uuid.Validate(s) == nil }

@@ -1,0 +1,98 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/microsoftgraph/msgraph-beta-sdk-go/models"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+)
+
+var (
+	// Graph has been seen to charge four units for the default policy.
+	opGetDefault    = operation{name: "get default policy", permission: readAccess, units: 4, batchable: true}
+	opUpdateDefault = operation{name: "update default policy", permission: writeAccess}
+	opResetDefault  = operation{name: "reset default policy", permission: writeAccess}
+	opGetClouds     = operation{name: "get allowed cloud endpoints", permission: readAccess, batchable: true}
+	opSetClouds     = operation{name: "set allowed cloud endpoints", permission: writeAccess}
+)
+
+// defaultKey is the only key in the default policy's snapshot.
+const defaultKey = "default"
+
+// DefaultPolicy holds the settings for tenants that have none of their own.
+type DefaultPolicy struct {
+	Settings         v1alpha1.AccessSettings
+	IsServiceDefault bool
+}
+
+// DefaultPolicy reads the default cross-tenant access settings.
+func (c *Client) DefaultPolicy(ctx context.Context, f Freshness) (DefaultPolicy, error) {
+	read := func(ctx context.Context) (DefaultPolicy, error) {
+		return fetch(ctx, c, opGetDefault.request(c.accessPolicy().DefaultEscaped().ToGetRequestInformation(ctx, nil)), parseDefaultPolicy)
+	}
+	if !c.shares(f) {
+		return read(ctx)
+	}
+	policy, ok, err := c.defaultPolicy.get(ctx, c, opGetDefault, defaultKey, f.NotBefore, read)
+	if err == nil && !ok {
+		return read(ctx)
+	}
+	policy.Settings = *policy.Settings.DeepCopy()
+	return policy, err
+}
+
+// UpdateDefaultPolicy replaces the named settings.
+func (c *Client) UpdateDefaultPolicy(ctx context.Context, values v1alpha1.AccessSettings, names []v1alpha1.SettingName) error {
+	body := models.NewCrossTenantAccessPolicyConfigurationDefault()
+	body.SetOdataType(nil)
+	if err := putSettings(body, values, names); err != nil {
+		return c.write(ctx, opUpdateDefault.refuse(err))
+	}
+	r := opUpdateDefault.request(c.accessPolicy().DefaultEscaped().ToPatchRequestInformation(ctx, body, nil))
+	return c.defaultPolicy.write(ctx, c, defaultKey, r)
+}
+
+// ResetDefaultPolicy restores Microsoft's defaults.
+func (c *Client) ResetDefaultPolicy(ctx context.Context) error {
+	r := opResetDefault.request(c.accessPolicy().DefaultEscaped().ResetToSystemDefault().ToPostRequestInformation(ctx, nil))
+	return c.defaultPolicy.write(ctx, c, defaultKey, r)
+}
+
+// AllowedCloudEndpoints reads the other clouds that the tenant works with.
+func (c *Client) AllowedCloudEndpoints(ctx context.Context) ([]string, error) {
+	return fetch(ctx, c, opGetClouds.request(c.accessPolicy().ToGetRequestInformation(ctx, nil)), parseCloudEndpoints)
+}
+
+// SetAllowedCloudEndpoints replaces the list of other clouds.
+func (c *Client) SetAllowedCloudEndpoints(ctx context.Context, endpoints []string) error {
+	body := models.NewCrossTenantAccessPolicy()
+	body.SetOdataType(nil)
+	body.SetAllowedCloudEndpoints(orEmpty(endpoints))
+	return c.write(ctx, opSetClouds.request(c.accessPolicy().ToPatchRequestInformation(ctx, body, nil)))
+}
+
+func parseDefaultPolicy(raw []byte) (DefaultPolicy, error) {
+	var wire struct {
+		v1alpha1.AccessSettings
+		IsServiceDefault *bool
+	}
+	if err := unmarshal(raw, &wire); err != nil {
+		return DefaultPolicy{}, err
+	}
+	if wire.IsServiceDefault == nil && wire.B2BCollaborationInbound == nil {
+		return DefaultPolicy{}, errMissing("settings")
+	}
+	return DefaultPolicy{Settings: normalized(wire.AccessSettings), IsServiceDefault: value(wire.IsServiceDefault)}, nil
+}
+
+func parseCloudEndpoints(raw []byte) ([]string, error) {
+	var wire struct{ AllowedCloudEndpoints []string }
+	if err := unmarshal(raw, &wire); err != nil {
+		return nil, err
+	}
+	if wire.AllowedCloudEndpoints == nil {
+		return nil, errMissing("allowedCloudEndpoints")
+	}
+	return wire.AllowedCloudEndpoints, nil
+}

@@ -1,0 +1,107 @@
+package graph
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Class says what a caller can do about an error.
+type Class string
+
+// The classes of errors.
+const (
+	// Paced means that our own limiter says not yet. Nothing was sent.
+	Paced Class = "Paced"
+	// Throttled is a 429, or a call held back during the pause that one set.
+	Throttled Class = "Throttled"
+	// Unavailable is a fault of the service or the network, or an unusable reply.
+	Unavailable Class = "Unavailable"
+	// SignInFailed means that no token can be had, or that Graph accepts none.
+	SignInFailed Class = "SignInFailed"
+	// Denied is a 403.
+	Denied Class = "Denied"
+	// NotFound is a definite 404 from Graph itself.
+	NotFound Class = "NotFound"
+	// Conflict is a 409.
+	Conflict Class = "Conflict"
+	// Rejected is any other 4xx, or a request that is not fit to be sent.
+	Rejected Class = "Rejected"
+)
+
+// Error is the type of every error that a Client's methods return.
+type Error struct {
+	Class Class
+	// Status is the HTTP status, or 0 if there was no reply.
+	Status int
+	// Code, InnerCode, Message and RequestID are the service's own, made fit to show.
+	Code, InnerCode, Message, RequestID string
+	// RetryAfter is how long to wait. It is always set for Paced and Throttled.
+	RetryAfter time.Duration
+	// Operation names the call, such as "add channel member".
+	Operation string
+	// Permission names the application permissions that the call needs.
+	Permission string
+	// MaybeApplied marks a write whose outcome is unknown.
+	MaybeApplied bool
+
+	cause    error
+	timedOut bool
+}
+
+// Error returns a line that, but for the request id at its end, is the same each
+// time a failure repeats.
+func (e *Error) Error() string {
+	code := e.Code
+	if e.Status != 0 {
+		code = strings.TrimSpace(strconv.Itoa(e.Status) + " " + cmp.Or(e.Code, http.StatusText(e.Status)))
+	}
+	var parts []string
+	for _, part := range []string{e.Operation, code, e.Message} {
+		if part != "" {
+			parts = append(parts, part)
+		}
+	}
+	text := strings.Join(parts, ": ")
+	if e.InnerCode != "" {
+		text += " [" + e.InnerCode + "]"
+	}
+	if e.RequestID != "" {
+		text += " (request-id " + e.RequestID + ")"
+	}
+	return text
+}
+
+// Unwrap returns the network or context error behind an Unavailable, if any.
+func (e *Error) Unwrap() error { return e.cause }
+
+// during returns a copy for one operation: several callers can share a failure.
+func (e *Error) during(op operation) *Error {
+	c := *e
+	c.Operation, c.Permission = op.name, op.permission
+	return &c
+}
+
+// after returns a copy for a call that is refused locally because of e.
+func (e *Error) after(wait time.Duration) *Error {
+	c := *e
+	c.RetryAfter, c.MaybeApplied, c.timedOut = wait, false, false
+	return &c
+}
+
+// AsError returns the Error in err's chain.
+func AsError(err error) (*Error, bool) { return errors.AsType[*Error](err) }
+
+// ClassOf returns the class of err, or "" if it is nil or not from this package.
+func ClassOf(err error) Class {
+	if e, ok := AsError(err); ok {
+		return e.Class
+	}
+	return ""
+}
+
+// IsNotFound reports whether Graph said that the object does not exist.
+func IsNotFound(err error) bool { return ClassOf(err) == NotFound }

@@ -1,0 +1,154 @@
+package graph
+
+import (
+	"net/http"
+	"strconv"
+	"testing"
+	"time"
+
+	clocktesting "k8s.io/utils/clock/testing"
+)
+
+// channelGap is the time between two requests to a channel at the default rate.
+const channelGap = 1205 * time.Millisecond
+
+func TestGreedyCallerStaysWithinEveryQuota(t *testing.T) {
+	toTeams := func(method string, ref func(string) ChannelRef) func(int) *request {
+		return func(n int) *request { return (&request{method: method}).on(ref(strconv.Itoa(n))) }
+	}
+	anyTeam := func(n string) ChannelRef { return ChannelRef{n, n} }
+	for name, tc := range map[string]struct {
+		limits  Limits
+		request func(n int) *request
+		quota   int
+		window  time.Duration
+	}{
+		"reads":         {Limits{}, func(int) *request { return &request{method: "GET"} }, 3500, 10 * time.Second},
+		"costly reads":  {Limits{}, func(int) *request { return &request{method: "GET", op: opGroupUsers} }, 700, 10 * time.Second},
+		"writes":        {Limits{}, func(int) *request { return &request{method: "PATCH"} }, 3000, 150 * time.Second},
+		"raised writes": {Limits{WritesPerSecond: 19}, func(int) *request { return &request{method: "PATCH"} }, 3000, 150 * time.Second},
+		"channel":       {Limits{}, toTeams("POST", func(string) ChannelRef { return general }), 1, time.Second},
+		"team":          {Limits{}, toTeams("POST", func(n string) ChannelRef { return ChannelRef{teamID, n} }), 4, time.Second},
+		"tenant":        {Limits{}, toTeams("POST", anyTeam), 30, time.Second},
+		"removals":      {Limits{}, toTeams("DELETE", anyTeam), 15, time.Second},
+	} {
+		t.Run(name, func(t *testing.T) {
+			clock := clocktesting.NewFakeClock(epoch)
+			l := newLimiter(clock, must(tc.limits.withDefaults())(t))
+			var sent []time.Time
+			most, oldest := 0, 0
+			for clock.Since(epoch) < 3*tc.window {
+				if err := l.admit(tc.request(len(sent)), false); err != nil {
+					clock.Step(wantClass(t, err, Paced).RetryAfter)
+					continue
+				}
+				sent = append(sent, clock.Now())
+				for clock.Since(sent[oldest]) > tc.window {
+					oldest++
+				}
+				most = max(most, len(sent)-oldest)
+			}
+			if most > tc.quota || most < tc.quota*9/10 {
+				t.Errorf("%d requests in one window, want just under %d", most, tc.quota)
+			}
+		})
+	}
+}
+
+func TestPacedSendsNothingAndIsSharedByATenantsClients(t *testing.T) {
+	s := newScripted(t, answer(204, ""))
+	p, ctx := s.pool(Options{}), t.Context()
+	remove := func(tenant string) error {
+		return must(p.NewClient(secretOf(tenant)))(t).RemoveChannelMember(ctx, general, "m")
+	}
+	noError(t, remove(tenantA))
+	equal(t, "wait", wantClass(t, remove(tenantA), Paced).RetryAfter, channelGap)
+	equal(t, "requests", len(s.received()), 1)
+	noError(t, remove(tenantB))
+	s.clock.Step(channelGap)
+	noError(t, remove(tenantA))
+	ctx = Urgent(ctx)
+	noError(t, remove(tenantA))
+}
+
+func TestPacedCallersGetTurns(t *testing.T) {
+	clock := clocktesting.NewFakeClock(epoch)
+	l := newLimiter(clock, must(Limits{ResourceUnitsPerSecond: 0.5}.withDefaults())(t))
+	read := &request{method: "GET"}
+	equal(t, "first", l.admit(read, false), nil)
+	for turn := 1; turn <= 40; turn++ {
+		equal(t, "wait", l.admit(read, false).RetryAfter, min(time.Duration(turn)*2*time.Second, maxQueue))
+	}
+}
+
+func TestThrottlePausesWhatItNames(t *testing.T) {
+	for scope, readsPaused := range map[string]bool{"": false, "Tenant_Application/Write/app/tenant": false, "Tenant/ReadWrite/app/tenant": true} {
+		s := newScripted(t, inTurn(
+			graphError(429, "TooManyRequests", "Retry-After", "2.128", "x-ms-throttle-scope", scope),
+			answer(200, `{"state":"inactive","id":"x"}`)))
+		p, ctx := s.pool(Options{}), t.Context()
+		c := must(p.NewClient(secretOf(tenantA)))(t)
+		first := wantClass(t, c.ResetJoin(ctx), Throttled)
+		equal(t, "wait", first.RetryAfter, 2128*time.Millisecond)
+
+		s.clock.Step(time.Second)
+		held := wantClass(t, c.ResetJoin(Urgent(ctx)), Throttled)
+		equal(t, "remaining wait", held.RetryAfter, 1128*time.Millisecond)
+		equal(t, "text", held.Error(), first.Error())
+		equal(t, "requests", len(s.received()), 1)
+		equal(t, "reads paused by "+scope, ClassOf(errorOf(c.Organization(ctx))) == Throttled, readsPaused)
+		noError(t, errorOf(c.Channel(ctx, general)))
+		noError(t, must(p.NewClient(secretOf(tenantB)))(t).ResetJoin(ctx))
+
+		s.clock.Step(held.RetryAfter)
+		noError(t, c.ResetJoin(ctx))
+	}
+}
+
+func TestThrottledChannelHoldsUpNoOther(t *testing.T) {
+	s := newScripted(t, inTurn(graphError(429, "TooManyRequests", "Retry-After", "60"), answer(204, "")))
+	c, ctx := s.client(Options{}), t.Context()
+	wantClass(t, c.RemoveChannelMember(ctx, general, "m"), Throttled)
+	s.clock.Step(channelGap)
+	wantClass(t, c.ReadRoster(ctx, general, &Roster{}), Throttled)
+	noError(t, c.RemoveChannelMember(ctx, ChannelRef{teamID, "19:other"}, "m"))
+	noError(t, c.ResetJoin(ctx))
+}
+
+func TestPauseGrowsWithoutRetryAfter(t *testing.T) {
+	throttle := graphError(429, "TooManyRequests")
+	s := newScripted(t, inTurn(throttle, throttle, throttle, answer(204, ""), throttle))
+	c := s.client(Options{})
+	var waits []float64
+	for range 5 {
+		if e, ok := AsError(c.ResetJoin(t.Context())); ok {
+			waits = append(waits, e.RetryAfter.Seconds())
+			s.clock.Step(e.RetryAfter)
+		}
+	}
+	equal(t, "waits", waits, []float64{2, 4, 8, 2})
+}
+
+func TestIdleChannelsAreForgotten(t *testing.T) {
+	clock := clocktesting.NewFakeClock(epoch)
+	l := newLimiter(clock, DefaultLimits())
+	for n := range 100 {
+		equal(t, "error", l.admit((&request{method: "GET"}).on(ChannelRef{teamID, strconv.Itoa(n)}), true), nil)
+	}
+	paused := (&request{method: "GET"}).on(general)
+	l.throttle(paused, "", Error{Class: Throttled, RetryAfter: time.Hour})
+	clock.Step(idleLane)
+	wantClass(t, l.admit(paused, false), Throttled)
+	equal(t, "lanes", len(l.teams), 1)
+}
+
+func TestObserver(t *testing.T) {
+	var seen []RequestInfo
+	s := newScripted(t, graphError(http.StatusConflict, "Exists"))
+	c := s.client(Options{Observer: func(info RequestInfo) {
+		info.Duration = 0
+		seen = append(seen, info)
+	}})
+	wantClass(t, c.DeletePartner(t.Context(), tenantB), Conflict)
+	equal(t, "seen", seen, []RequestInfo{{Tenant: tenantA, Operation: "delete partner", Status: 409}})
+}

@@ -1,0 +1,255 @@
+package graph
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/microsoftgraph/msgraph-beta-sdk-go/models"
+	"github.com/microsoftgraph/msgraph-beta-sdk-go/policies"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+)
+
+const (
+	readAccess  = "Policy.Read.All or Policy.ReadWrite.CrossTenantAccess"
+	writeAccess = "Policy.ReadWrite.CrossTenantAccess"
+)
+
+var (
+	opGetPartner    = operation{name: "get partner", permission: readAccess, batchable: true}
+	opListPartners  = operation{name: "list partners", permission: readAccess, units: 2}
+	opCreatePartner = operation{name: "create partner", permission: writeAccess}
+	opUpdatePartner = operation{name: "update partner", permission: writeAccess}
+	opDeletePartner = operation{name: "delete partner", permission: writeAccess}
+	opGetSync       = operation{name: "get identity synchronization", permission: readAccess, batchable: true}
+	opCreateSync    = operation{name: "create identity synchronization", permission: writeAccess}
+	opUpdateSync    = operation{name: "update identity synchronization", permission: writeAccess}
+	opDeleteSync    = operation{name: "delete identity synchronization", permission: writeAccess}
+)
+
+// Partner is the cross-tenant access configuration for one other tenant.
+type Partner struct {
+	TenantID string
+	// Settings has nil for each block that inherits the default.
+	Settings                          v1alpha1.AccessSettings
+	IsServiceProvider, InOrganization bool
+}
+
+// IdentitySync says whether a partner may synchronize users and groups into
+// this tenant. Nil means not set.
+type IdentitySync struct {
+	DisplayName   string
+	Users, Groups *bool
+}
+
+// partnerEntry is a partner with its sync policy, as the snapshot keeps it.
+type partnerEntry struct {
+	partner *Partner
+	sync    *IdentitySync
+}
+
+func (c *Client) accessPolicy() *policies.CrossTenantAccessPolicyRequestBuilder {
+	return policies.NewCrossTenantAccessPolicyRequestBuilderInternal(root(), c.pool.adapter)
+}
+
+func (c *Client) partner(id string) *policies.CrossTenantAccessPolicyPartnersCrossTenantAccessPolicyConfigurationPartnerTenantItemRequestBuilder {
+	return c.accessPolicy().Partners().ByCrossTenantAccessPolicyConfigurationPartnerTenantId(strings.ToLower(id))
+}
+
+// Partner reads a partner. It returns nil, nil if there is none.
+func (c *Client) Partner(ctx context.Context, id string, f Freshness) (*Partner, error) {
+	entry, ok, err := c.sharedPartner(ctx, id, f)
+	if err != nil {
+		return nil, err
+	}
+	if ok {
+		return entry.partner.clone(), nil
+	}
+	entry, err = fetch(ctx, c, opGetPartner.request(c.partner(id).ToGetRequestInformation(ctx, nil)), func(raw []byte) (partnerEntry, error) {
+		entry, err := parsePartner(raw)
+		if err == nil && !strings.EqualFold(entry.partner.TenantID, id) {
+			err = errors.New("the reply is about another tenant")
+		}
+		return entry, err
+	})
+	if IsNotFound(err) {
+		return nil, nil
+	}
+	return entry.partner, err
+}
+
+// IdentitySync reads a partner's sync policy. It returns nil, nil if there is none.
+func (c *Client) IdentitySync(ctx context.Context, id string, f Freshness) (*IdentitySync, error) {
+	entry, ok, err := c.sharedPartner(ctx, id, f)
+	if err != nil {
+		return nil, err
+	}
+	if ok {
+		return entry.sync.clone(), nil
+	}
+	sync, err := fetch(ctx, c, opGetSync.request(c.partner(id).IdentitySynchronization().ToGetRequestInformation(ctx, nil)), parseIdentitySync)
+	if IsNotFound(err) {
+		return nil, nil
+	}
+	return sync, err
+}
+
+// sharedPartner reports false if the partner has to be read by itself.
+func (c *Client) sharedPartner(ctx context.Context, id string, f Freshness) (partnerEntry, bool, error) {
+	// The list would call a malformed id absent; a direct read says what is wrong.
+	if !c.shares(f) || !isGUID(id) {
+		return partnerEntry{}, false, nil
+	}
+	id = strings.ToLower(id)
+	entries, ok, err := c.partners.get(ctx, c, opListPartners, id, f.NotBefore, func(ctx context.Context) (map[string]partnerEntry, error) {
+		r := opListPartners.request(c.accessPolicy().Partners().ToGetRequestInformation(ctx, nil))
+		entries, err := list(ctx, c, r.query("$expand=identitySynchronization"), parsePartner)
+		byTenant := make(map[string]partnerEntry, len(entries))
+		for _, entry := range entries {
+			byTenant[entry.partner.TenantID] = entry
+		}
+		return byTenant, err
+	})
+	return entries[id], ok, err
+}
+
+// Partners lists all partners now.
+func (c *Client) Partners(ctx context.Context) ([]Partner, error) {
+	return list(ctx, c, opListPartners.request(c.accessPolicy().Partners().ToGetRequestInformation(ctx, nil)), func(raw []byte) (Partner, error) {
+		entry, err := parsePartner(raw)
+		return value(entry.partner), err
+	})
+}
+
+// CreatePartner creates a partner with the named settings.
+func (c *Client) CreatePartner(ctx context.Context, id string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName) error {
+	body := models.NewCrossTenantAccessPolicyConfigurationPartner()
+	body.SetOdataType(nil)
+	body.SetTenantId(new(strings.ToLower(id)))
+	if err := errors.Join(checkID("tenant id", id), putSettings(body, values, names)); err != nil {
+		return c.write(ctx, opCreatePartner.refuse(err))
+	}
+	return c.writePartner(ctx, id, opCreatePartner.request(c.accessPolicy().Partners().ToPostRequestInformation(ctx, body, nil)))
+}
+
+// UpdatePartner replaces the named settings. A nil one goes back to inheriting.
+func (c *Client) UpdatePartner(ctx context.Context, id string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName) error {
+	body := models.NewCrossTenantAccessPolicyConfigurationPartner()
+	body.SetOdataType(nil)
+	if err := putSettings(body, values, names); err != nil {
+		return c.write(ctx, opUpdatePartner.refuse(err))
+	}
+	return c.writePartner(ctx, id, opUpdatePartner.request(c.partner(id).ToPatchRequestInformation(ctx, body, nil)))
+}
+
+// DeletePartner deletes a partner. Its sync policy has to be deleted first.
+func (c *Client) DeletePartner(ctx context.Context, id string) error {
+	return c.writePartner(ctx, id, opDeletePartner.request(c.partner(id).ToDeleteRequestInformation(ctx, nil)))
+}
+
+// CreateIdentitySync creates a partner's sync policy from the members that are set.
+func (c *Client) CreateIdentitySync(ctx context.Context, id string, s IdentitySync) error {
+	return c.writePartner(ctx, id, opCreateSync.request(c.partner(id).IdentitySynchronization().ToPutRequestInformation(ctx, s.model(), nil)))
+}
+
+// UpdateIdentitySync changes the members that are set, and leaves the others.
+func (c *Client) UpdateIdentitySync(ctx context.Context, id string, s IdentitySync) error {
+	r := opUpdateSync.request(c.partner(id).IdentitySynchronization().ToPutRequestInformation(ctx, s.model(), nil))
+	return c.writePartner(ctx, id, r.as(http.MethodPatch))
+}
+
+// DeleteIdentitySync deletes a partner's sync policy.
+func (c *Client) DeleteIdentitySync(ctx context.Context, id string) error {
+	return c.writePartner(ctx, id, opDeleteSync.request(c.partner(id).IdentitySynchronization().ToDeleteRequestInformation(ctx, nil)))
+}
+
+func (c *Client) writePartner(ctx context.Context, id string, r *request) error {
+	return c.partners.write(ctx, c, strings.ToLower(id), r)
+}
+
+func (s IdentitySync) model() *models.CrossTenantIdentitySyncPolicyPartner {
+	body := models.NewCrossTenantIdentitySyncPolicyPartner()
+	body.SetOdataType(nil)
+	if s.DisplayName != "" {
+		body.SetDisplayName(&s.DisplayName)
+	}
+	if s.Users != nil {
+		body.GetAdditionalData()["userSyncInbound"] = syncFlag{s.Users}
+	}
+	if s.Groups != nil {
+		body.GetAdditionalData()["groupSyncInbound"] = syncFlag{s.Groups}
+	}
+	return body
+}
+
+type identitySyncBody struct {
+	TenantID, DisplayName             string
+	UserSyncInbound, GroupSyncInbound syncFlag
+}
+
+// plain returns nil for an object with nothing in it. How $expand shows a
+// missing policy is not documented.
+func (b identitySyncBody) plain() *IdentitySync {
+	if b == (identitySyncBody{}) {
+		return nil
+	}
+	return &IdentitySync{DisplayName: b.DisplayName, Users: b.UserSyncInbound.IsSyncAllowed, Groups: b.GroupSyncInbound.IsSyncAllowed}
+}
+
+func parseIdentitySync(raw []byte) (*IdentitySync, error) {
+	var wire identitySyncBody
+	if err := unmarshal(raw, &wire); err != nil {
+		return nil, err
+	}
+	if sync := wire.plain(); sync != nil {
+		return sync, nil
+	}
+	return nil, errMissing("tenantId")
+}
+
+func parsePartner(raw []byte) (partnerEntry, error) {
+	var wire struct {
+		v1alpha1.AccessSettings
+		TenantID                                       string
+		IsServiceProvider, IsInMultiTenantOrganization bool
+		IdentitySynchronization                        identitySyncBody
+	}
+	if err := unmarshal(raw, &wire); err != nil {
+		return partnerEntry{}, err
+	}
+	if wire.TenantID == "" {
+		return partnerEntry{}, errMissing("tenantId")
+	}
+	return partnerEntry{
+		partner: &Partner{
+			TenantID: strings.ToLower(wire.TenantID), Settings: normalized(wire.AccessSettings),
+			IsServiceProvider: wire.IsServiceProvider, InOrganization: wire.IsInMultiTenantOrganization,
+		},
+		sync: wire.IdentitySynchronization.plain(),
+	}, nil
+}
+
+func (p *Partner) clone() *Partner {
+	if p == nil {
+		return nil
+	}
+	c := *p
+	c.Settings = *p.Settings.DeepCopy()
+	return &c
+}
+
+func (s *IdentitySync) clone() *IdentitySync {
+	if s == nil {
+		return nil
+	}
+	c := *s
+	if s.Users != nil {
+		c.Users = new(*s.Users)
+	}
+	if s.Groups != nil {
+		c.Groups = new(*s.Groups)
+	}
+	return &c
+}

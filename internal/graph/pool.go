@@ -1,0 +1,192 @@
+package graph
+
+import (
+	"cmp"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	abstractions "github.com/microsoft/kiota-abstractions-go"
+	"github.com/microsoft/kiota-abstractions-go/authentication"
+	kiotahttp "github.com/microsoft/kiota-http-go"
+	kiotajson "github.com/microsoft/kiota-serialization-json-go"
+	"golang.org/x/net/http/httpproxy"
+	"k8s.io/utils/clock"
+)
+
+const defaultTimeout = 30 * time.Second
+
+// Options configure a Pool. The zero value talks to Microsoft's own endpoints.
+type Options struct {
+	// GraphEndpoint and LoginEndpoint replace the hosts of every cloud.
+	GraphEndpoint, LoginEndpoint string
+	// CAFile holds PEM certificates to trust besides the system's.
+	CAFile string
+	// UserAgent is sent with every request to Graph.
+	UserAgent string
+	// Clock times limits, pauses, tokens and snapshots.
+	Clock clock.PassiveClock
+	// Timeout bounds one request, in real time. The default is 30s.
+	Timeout time.Duration
+	// Limits pace each tenant's requests.
+	Limits Limits
+	// DisableBulkReads turns batching and snapshots off.
+	DisableBulkReads bool
+	// ReadOnly refuses any write before it is sent.
+	ReadOnly bool
+	// Observer is told of every request to Graph. It must be quick and safe for
+	// concurrent use.
+	Observer func(RequestInfo)
+}
+
+// RequestInfo describes a finished request to Graph.
+type RequestInfo struct {
+	Tenant string
+	// Operation is one of a fixed set of names, such as "get partner".
+	Operation string
+	// Status is the HTTP status, or 0 if no reply came.
+	Status   int
+	Duration time.Duration
+	// Batched marks an item of a $batch. The $batch itself is reported too, as
+	// the operation "batch", so the unmarked requests are the round trips.
+	Batched bool
+}
+
+// Pool makes clients that share connections and each tenant's limits.
+type Pool struct {
+	options Options
+	http    *http.Client
+	adapter abstractions.RequestAdapter
+
+	mu       sync.Mutex
+	limiters map[string]*limiter
+}
+
+// NewPool checks the options and returns a pool. It makes no request.
+func NewPool(o Options) (*Pool, error) {
+	var err error
+	if o.GraphEndpoint, err = parseEndpoint("--graph-endpoint", o.GraphEndpoint); err != nil {
+		return nil, err
+	}
+	if o.LoginEndpoint, err = parseEndpoint("--login-endpoint", o.LoginEndpoint); err != nil {
+		return nil, err
+	}
+	if o.Limits, err = o.Limits.withDefaults(); err != nil {
+		return nil, err
+	}
+	if o.Timeout < 0 {
+		return nil, errors.New("the Graph time-out must not be negative")
+	}
+	o.Timeout = cmp.Or(o.Timeout, defaultTimeout)
+	o.UserAgent = cmp.Or(o.UserAgent, "tenantlink")
+	if o.Clock == nil {
+		o.Clock = clock.RealClock{}
+	}
+	if o.Observer == nil {
+		o.Observer = func(RequestInfo) {}
+	}
+	client, err := newHTTPClient(o.CAFile)
+	if err != nil {
+		return nil, err
+	}
+	// Naming the factories keeps clear of the SDK's process-wide registries.
+	adapter, err := kiotahttp.NewNetHttpRequestAdapterWithParseNodeFactoryAndSerializationWriterFactoryAndHttpClient(
+		&authentication.AnonymousAuthenticationProvider{},
+		kiotajson.NewJsonParseNodeFactory(), kiotajson.NewJsonSerializationWriterFactory(), client)
+	if err != nil {
+		return nil, fmt.Errorf("create the Graph request adapter: %w", err)
+	}
+	return &Pool{options: o, http: client, adapter: adapter, limiters: map[string]*limiter{}}, nil
+}
+
+// Close drops the pool's idle connections. Its clients stay usable.
+func (p *Pool) Close() { p.http.CloseIdleConnections() }
+
+func newHTTPClient(caFile string) (*http.Client, error) {
+	roots, err := loadRoots(caFile)
+	if err != nil {
+		return nil, err
+	}
+	// Over HTTP/1.1 net/http repeats a write only if not a byte of it was sent.
+	// Its HTTP/2 client has retry rules of its own, and would put all tenants on
+	// one connection.
+	var protocols http.Protocols
+	protocols.SetHTTP1(true)
+	proxy := httpproxy.FromEnvironment().ProxyFunc()
+	return &http.Client{
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		Transport: &http.Transport{
+			Proxy:                  func(r *http.Request) (*url.URL, error) { return proxy(r.URL) },
+			DialContext:            (&net.Dialer{Timeout: defaultTimeout}).DialContext,
+			TLSClientConfig:        &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12},
+			TLSHandshakeTimeout:    defaultTimeout,
+			Protocols:              &protocols,
+			MaxIdleConnsPerHost:    64,
+			IdleConnTimeout:        time.Minute,
+			MaxResponseHeaderBytes: 256 << 10,
+		},
+	}, nil
+}
+
+func loadRoots(caFile string) (*x509.CertPool, error) {
+	if caFile == "" {
+		return nil, nil
+	}
+	pem, err := os.ReadFile(caFile)
+	if err != nil {
+		return nil, fmt.Errorf("--ca-file: %w", err)
+	}
+	roots, err := x509.SystemCertPool()
+	if err != nil {
+		roots = x509.NewCertPool()
+	}
+	if !roots.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("--ca-file: %s holds no PEM certificate", caFile)
+	}
+	return roots, nil
+}
+
+// NewClient returns a client that acts as the credential. It makes no request.
+func (p *Pool) NewClient(cred Credential) (*Client, error) {
+	cred.TenantID = strings.ToLower(cred.TenantID)
+	cred.ClientID = strings.ToLower(cred.ClientID)
+	cred.Cloud = cmp.Or(cred.Cloud, Global)
+	if err := cred.validate(); err != nil {
+		return nil, err
+	}
+	home := cloudEndpoints[cred.Cloud]
+	login, err := newLogin(p, cred, home)
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{
+		pool:     p,
+		clock:    p.options.Clock,
+		tenantID: cred.TenantID,
+		cloud:    cred.Cloud,
+		home:     home.graph,
+		endpoint: cmp.Or(p.options.GraphEndpoint, home.graph),
+		login:    login,
+		tokens:   &tokenCache{clock: p.options.Clock, fetch: login.signIn},
+		limiter:  p.limiterFor(cred.TenantID),
+	}
+	c.batcher = &batcher{send: c.sendTogether}
+	return c, nil
+}
+
+func (p *Pool) limiterFor(tenantID string) *limiter {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.limiters[tenantID] == nil {
+		p.limiters[tenantID] = newLimiter(p.options.Clock, p.options.Limits)
+	}
+	return p.limiters[tenantID]
+}

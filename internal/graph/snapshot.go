@@ -1,0 +1,101 @@
+package graph
+
+import (
+	"context"
+	"sync"
+	"time"
+)
+
+// Freshness says how old an answer may be. The zero value means read now.
+type Freshness struct {
+	// Shared allows an answer from the client's snapshot, if reading it started at
+	// or after NotBefore. Otherwise a new snapshot is taken. An object that this
+	// client has written since the snapshot is always read by itself.
+	Shared    bool
+	NotBefore time.Time
+}
+
+func (c *Client) shares(f Freshness) bool { return f.Shared && !c.pool.options.DisableBulkReads }
+
+// snapshot holds the last bulk read, and lets concurrent callers share the next.
+type snapshot[T any] struct {
+	mu              sync.Mutex
+	latest, running *reading[T]
+}
+
+type reading[T any] struct {
+	started time.Time
+	// written holds the keys written since started. The snapshot's mu guards it.
+	written map[string]bool
+	done    chan struct{}
+	value   T
+	err     error
+}
+
+// get returns a reading that is fresh enough, which the caller must not change,
+// and whether it still holds for the key.
+func (s *snapshot[T]) get(ctx context.Context, c *Client, op operation, key string, notBefore time.Time, read func(context.Context) (T, error)) (T, bool, error) {
+	var none T
+	for {
+		r, usable := s.find(ctx, c.clock.Now(), notBefore, read)
+		select {
+		case <-r.done:
+		case <-ctx.Done():
+			return none, false, networkError("Graph", ctx.Err()).during(op)
+		}
+		if !usable {
+			// Having waited, all who found this reading too old share the next.
+			continue
+		}
+		if e, ok := AsError(r.err); ok {
+			return none, false, e.during(op)
+		}
+		return r.value, !s.wrote(r, key), r.err
+	}
+}
+
+func (s *snapshot[T]) find(ctx context.Context, now, notBefore time.Time, read func(context.Context) (T, error)) (r *reading[T], usable bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.latest != nil && !s.latest.started.Before(notBefore) {
+		return s.latest, true
+	}
+	if s.running != nil {
+		return s.running, !s.running.started.Before(notBefore)
+	}
+	r = &reading[T]{started: now, written: map[string]bool{}, done: make(chan struct{})}
+	s.running = r
+	go func() {
+		defer close(r.done)
+		r.value, r.err = read(context.WithoutCancel(ctx))
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		if s.running = nil; r.err == nil {
+			s.latest = r
+		}
+	}()
+	return r, true
+}
+
+func (s *snapshot[T]) wrote(r *reading[T], key string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return r.written[key]
+}
+
+// write sends a write that outdates the key in every reading begun before its end.
+func (s *snapshot[T]) write(ctx context.Context, c *Client, key string, r *request) error {
+	err := c.write(ctx, r)
+	if class := ClassOf(err); class == Paced || class == Throttled {
+		return err
+	}
+	// A refusal counts too: a 404 or a 409 says that the snapshot is wrong.
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, reading := range []*reading[T]{s.latest, s.running} {
+		if reading != nil {
+			reading.written[key] = true
+		}
+	}
+	return err
+}

@@ -1,0 +1,117 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/microsoftgraph/msgraph-beta-sdk-go/models"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+)
+
+var (
+	opGetPartnerTemplate    = operation{name: "get partner template", permission: readAccess, batchable: true}
+	opUpdatePartnerTemplate = operation{name: "update partner template", permission: writeAccess}
+	opResetPartnerTemplate  = operation{name: "reset partner template", permission: writeAccess}
+	opGetSyncTemplate       = operation{name: "get synchronization template", permission: readAccess, batchable: true}
+	opUpdateSyncTemplate    = operation{name: "update synchronization template", permission: writeAccess}
+	opResetSyncTemplate     = operation{name: "reset synchronization template", permission: writeAccess}
+)
+
+const (
+	levelsMember = "templateApplicationLevel"
+	noLevels     = "none"
+)
+
+// PartnerTemplate is applied to partners when a tenant joins the organization.
+type PartnerTemplate struct {
+	// Levels holds newPartners and existingPartners; empty means none.
+	Levels   []string
+	Settings v1alpha1.AccessSettings
+}
+
+// SyncTemplate is applied to sync policies when a tenant joins the organization.
+type SyncTemplate struct {
+	// Levels holds newPartners and existingPartners; empty means none.
+	Levels []string
+	Users  *bool
+}
+
+// PartnerTemplate reads the template for partner settings.
+func (c *Client) PartnerTemplate(ctx context.Context) (PartnerTemplate, error) {
+	template := c.accessPolicy().Templates().MultiTenantOrganizationPartnerConfiguration()
+	wire, err := fetch(ctx, c, opGetPartnerTemplate.request(template.ToGetRequestInformation(ctx, nil)), parseTemplate)
+	return PartnerTemplate{Levels: wire.levels(), Settings: normalized(wire.AccessSettings)}, err
+}
+
+// UpdatePartnerTemplate replaces the named settings and, unless nil, the levels.
+func (c *Client) UpdatePartnerTemplate(ctx context.Context, levels *[]string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName) error {
+	body := models.NewMultiTenantOrganizationPartnerConfigurationTemplate()
+	if err := putSettings(body, values, names); err != nil {
+		return c.write(ctx, opUpdatePartnerTemplate.refuse(err))
+	}
+	if levels != nil {
+		body.GetAdditionalData()[levelsMember] = joinLevels(*levels)
+	}
+	template := c.accessPolicy().Templates().MultiTenantOrganizationPartnerConfiguration()
+	return c.write(ctx, opUpdatePartnerTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)))
+}
+
+// ResetPartnerTemplate restores the template that changes nothing.
+func (c *Client) ResetPartnerTemplate(ctx context.Context) error {
+	reset := c.accessPolicy().Templates().MultiTenantOrganizationPartnerConfiguration().ResetToDefaultSettings()
+	return c.write(ctx, opResetPartnerTemplate.request(reset.ToPostRequestInformation(ctx, nil)))
+}
+
+// SyncTemplate reads the template for sync policies.
+func (c *Client) SyncTemplate(ctx context.Context) (SyncTemplate, error) {
+	template := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization()
+	wire, err := fetch(ctx, c, opGetSyncTemplate.request(template.ToGetRequestInformation(ctx, nil)), parseTemplate)
+	return SyncTemplate{Levels: wire.levels(), Users: wire.UserSyncInbound.IsSyncAllowed}, err
+}
+
+// UpdateSyncTemplate replaces both members. Nil Users is sent as a null
+// isSyncAllowed, which is how Graph shows a template that is not configured.
+func (c *Client) UpdateSyncTemplate(ctx context.Context, t SyncTemplate) error {
+	body := models.NewMultiTenantOrganizationIdentitySyncPolicyTemplate()
+	body.GetAdditionalData()[levelsMember] = joinLevels(t.Levels)
+	body.GetAdditionalData()["userSyncInbound"] = syncFlag{t.Users}
+	template := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization()
+	return c.write(ctx, opUpdateSyncTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)))
+}
+
+// ResetSyncTemplate restores the template that changes nothing.
+func (c *Client) ResetSyncTemplate(ctx context.Context) error {
+	reset := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization().ResetToDefaultSettings()
+	return c.write(ctx, opResetSyncTemplate.request(reset.ToPostRequestInformation(ctx, nil)))
+}
+
+// templateBody covers both templates.
+type templateBody struct {
+	v1alpha1.AccessSettings
+	ID                       string
+	TemplateApplicationLevel *string
+	UserSyncInbound          syncFlag
+}
+
+func parseTemplate(raw []byte) (templateBody, error) {
+	var wire templateBody
+	err := unmarshal(raw, &wire)
+	if err == nil && wire.ID == "" && wire.TemplateApplicationLevel == nil {
+		err = errMissing(levelsMember)
+	}
+	return wire, err
+}
+
+func (b templateBody) levels() []string {
+	var levels []string
+	for level := range strings.SplitSeq(value(b.TemplateApplicationLevel), ",") {
+		if level = strings.TrimSpace(level); level != "" && level != noLevels {
+			levels = append(levels, level)
+		}
+	}
+	return levels
+}
+
+func joinLevels(levels []string) string { return cmp.Or(strings.Join(levels, ","), noLevels) }

@@ -1,0 +1,107 @@
+package graph
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"net/http/httptrace"
+	"sync/atomic"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+const (
+	maxReply = 16 << 20
+	// preferEnums asks for enum values newer than unknownFutureValue, such as the
+	// channel type "shared".
+	preferEnums = "include-unknown-enum-members"
+)
+
+// reply is the outcome of a request, alone or in a batch. Callers can share
+// one, so nothing that it points to may be changed.
+type reply struct {
+	// status is 0 if no complete reply came.
+	status int
+	header http.Header
+	body   []byte
+	token  *token
+	err    *Error
+}
+
+func (r reply) ok() bool { return r.status >= 200 && r.status < 300 }
+
+// sendFunc returns a classified reply for each request, in order.
+type sendFunc func(context.Context, []*request) []reply
+
+// sendEach sends the requests one after another.
+func (c *Client) sendEach(ctx context.Context, requests []*request) []reply {
+	replies := make([]reply, len(requests))
+	for i, r := range requests {
+		// A 429 may have come since the request was admitted.
+		if replies[i].err = c.limiter.paused(r); replies[i].err == nil {
+			replies[i] = c.settle(r, c.exchange(ctx, r))
+		}
+	}
+	return replies
+}
+
+// exchange makes one round trip. It sets err only if there is no usable reply.
+func (c *Client) exchange(ctx context.Context, r *request) reply {
+	var rep reply
+	if rep.token, rep.err = c.tokens.get(ctx); rep.err == nil {
+		started := time.Now()
+		rep = c.roundTrip(ctx, r, rep.token)
+		c.pool.options.Observer(RequestInfo{Tenant: c.tenantID, Operation: r.op.name, Status: rep.status, Duration: time.Since(started)})
+	}
+	if !errors.Is(ctx.Err(), context.Canceled) {
+		c.limiter.observe(r, rep.err)
+	}
+	return rep
+}
+
+func (c *Client) roundTrip(ctx context.Context, r *request, token *token) reply {
+	ctx, cancel := context.WithTimeout(ctx, c.pool.options.Timeout)
+	defer cancel()
+	var connected atomic.Bool
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }})
+
+	req, err := http.NewRequestWithContext(ctx, r.method, c.endpoint+apiVersion+r.target, bytes.NewReader(r.content))
+	if err != nil {
+		return reply{err: &Error{Class: Rejected, Message: "the request has no valid URL", cause: err}}
+	}
+	req.Header.Set("Authorization", "Bearer "+token.value)
+	req.Header.Set("Accept", "application/json")
+	req.Header.Set("Prefer", preferEnums)
+	req.Header.Set("User-Agent", c.pool.options.UserAgent)
+	req.Header.Set("client-request-id", uuid.NewString())
+	if len(r.content) > 0 {
+		req.Header.Set("Content-Type", "application/json")
+	}
+	resp, err := c.pool.http.Do(req)
+	if err == nil {
+		rep := reply{status: resp.StatusCode, header: resp.Header, token: token}
+		rep.body, err = readBody(resp, maxReply)
+		// A failure's status stands even if its body is cut short.
+		if err == nil || !rep.ok() {
+			return rep
+		}
+	}
+	failure := networkError("Graph", err)
+	failure.MaybeApplied = r.isWrite() && r.op != opBatch && connected.Load()
+	return reply{err: failure}
+}
+
+func readBody(resp *http.Response, limit int64) ([]byte, error) {
+	defer func() { _ = resp.Body.Close() }()
+	if resp.ContentLength > limit {
+		return nil, errTooLarge
+	}
+	body, err := io.ReadAll(io.LimitReader(resp.Body, limit+1))
+	if int64(len(body)) > limit {
+		return nil, errTooLarge
+	}
+	return body, err
+}

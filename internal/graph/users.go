@@ -1,0 +1,107 @@
+package graph
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/microsoftgraph/msgraph-beta-sdk-go/models"
+)
+
+const userQuery = "$select=id,userPrincipalName,userType,accountEnabled"
+
+var (
+	opGetUser    = operation{name: "get user", permission: "User.Read.All", batchable: true}
+	opGroupUsers = operation{name: "list group members", permission: "GroupMember.Read.All", units: 5}
+)
+
+// User is a user of the client's own tenant.
+type User struct {
+	ID, UPN         string
+	Guest, Disabled bool
+	// Opaque means that only the id was readable, so Guest and Disabled are unknown.
+	Opaque bool
+}
+
+// UserResult is the outcome of looking up one user.
+type UserResult struct {
+	User User
+	Err  error
+}
+
+// Users looks up users by object id or UPN, and returns the results in the same
+// order. Like the pages of a list, all but the first go on credit.
+func (c *Client) Users(ctx context.Context, idsOrUPNs []string) []UserResult {
+	if len(idsOrUPNs) == 1 {
+		user, err := fetch(ctx, c, userRequest(idsOrUPNs[0]), parseUser)
+		return []UserResult{{user, err}}
+	}
+	results := make([]UserResult, 0, len(idsOrUPNs))
+	for chunk := range slices.Chunk(idsOrUPNs, maxBatch) {
+		requests := make([]*request, len(chunk))
+		for i, name := range chunk {
+			requests[i] = userRequest(name)
+		}
+		for _, call := range c.doAll(ctx, requests, c.sendTogether) {
+			user, err := result(call, parseUser)
+			results = append(results, UserResult{user, err})
+			if call.status != 0 && !isUrgent(ctx) {
+				ctx = Urgent(ctx)
+			}
+		}
+	}
+	return results
+}
+
+func userRequest(name string) *request {
+	// As a path segment, a name that starts with $ would be an OData keyword.
+	if strings.HasPrefix(name, "$") {
+		return opGetUser.get("/users('{user}')", name).query(userQuery)
+	}
+	return opGetUser.get("/users/{user}", name).query(userQuery)
+}
+
+// GroupUsers lists the users in a group and in the groups inside it. It does not
+// ask Graph to cast to users, as that reads an index that can be stale.
+func (c *Client) GroupUsers(ctx context.Context, groupID string) ([]User, error) {
+	r := opGroupUsers.get("/groups/{group%2Did}/transitiveMembers", strings.ToLower(groupID)).query(userQuery + "&$top=999")
+	return list(ctx, c, r, func(raw []byte) (User, error) {
+		kind, err := objectType(raw)
+		switch {
+		case err != nil:
+			return User{}, err
+		case kind == "":
+			// Skipping it might drop a user, who would then be removed from a channel.
+			return User{}, errMissing("@odata.type")
+		case kind != "user" && kind != "agentUser":
+			return User{}, errSkip
+		}
+		return parseUser(raw)
+	})
+}
+
+// objectType returns a directory object's type, such as "user".
+func objectType(raw []byte) (string, error) {
+	var object struct {
+		Type string `json:"@odata.type"`
+	}
+	err := unmarshal(raw, &object)
+	return strings.TrimPrefix(strings.TrimPrefix(object.Type, "#"), "microsoft.graph."), err
+}
+
+func parseUser(raw []byte) (User, error) {
+	model := models.NewUser()
+	if err := unmarshalModel(raw, model); err != nil {
+		return User{}, err
+	}
+	enabled := model.GetAccountEnabled()
+	user := User{
+		ID: guid(model.GetId()), UPN: value(model.GetUserPrincipalName()),
+		Guest: strings.EqualFold(value(model.GetUserType()), "Guest"), Disabled: enabled != nil && !*enabled,
+	}
+	if user.ID == "" {
+		return User{}, errMissing("id")
+	}
+	user.Opaque = user.UPN == "" && model.GetUserType() == nil && enabled == nil
+	return user, nil
+}
