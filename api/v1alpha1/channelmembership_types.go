@@ -1,0 +1,233 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// ChannelMembershipSpec names a private or shared channel and its members.
+// +kubebuilder:validation:XValidation:rule="has(self.link) ? !has(self.teamId) && !has(self.channelId) : has(self.teamId) && has(self.channelId)",message="give either link, or both teamId and channelId"
+// +kubebuilder:validation:XValidation:rule="has(self.link) == has(oldSelf.link)",message="link, teamId and channelId are immutable; create a new object to name the channel another way"
+type ChannelMembershipSpec struct {
+	CommonSpec `json:",inline"`
+
+	// The id of the team, which is that of its Microsoft 365 group. Immutable.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.lowerAscii() == oldSelf.lowerAscii()",message="is immutable; create a new object for another team"
+	TeamID GUID `json:"teamId,omitempty"`
+
+	// The id of the channel, raw or percent-encoded. Letter case matters. Immutable.
+	// +optional
+	// +kubebuilder:validation:MaxLength=256
+	// +kubebuilder:validation:XValidation:rule="self.matches('^19(:|%3[aA])[-_a-zA-Z0-9]+(@|%40)thread[.][a-z0-9]+$')",message="must be a channel id such as 19:abc123@thread.tacv2; or paste the channel's URL into link"
+	// +kubebuilder:validation:XValidation:rule="self == oldSelf",message="is immutable; create a new object for another channel"
+	ChannelID string `json:"channelId,omitempty"`
+
+	// The URL from "Get link to channel", in place of teamId and channelId. Immutable.
+	// +optional
+	// +kubebuilder:validation:MaxLength=2048
+	// +kubebuilder:validation:XValidation:rule="self.matches('^https://[^/?#]+/l/channel/19(:|%3[aA])[-_a-zA-Z0-9]+(@|%40)thread[.][a-z0-9]+(/[^?]*)?[?]([^#]*&)?groupId=[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}([&#].*)?$')",message="must be the whole URL from 'Get link to channel' in Teams, with /l/channel/ and groupId; a link to a team or a message will not do"
+	// +kubebuilder:validation:XValidation:rule="self == oldSelf",message="is immutable; create a new object for another channel"
+	Link string `json:"link,omitempty"`
+
+	// The people in the channel; Teams allows 5,000. Someone named twice gets the higher role.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=5000
+	Members []ChannelMember `json:"members,omitempty"`
+
+	// Entra groups whose users, those of nested groups included, are in the channel.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=100
+	Groups []ChannelGroup `json:"groups,omitempty"`
+
+	// Removes everyone whom the spec does not name, and not only those whom this object added.
+	// +optional
+	Exclusive bool `json:"exclusive,omitempty"`
+
+	// A pass that would remove more people than this removes nobody. It holds for deletion too.
+	// +optional
+	// +kubebuilder:default=25
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=25000
+	MaxRemovals *int32 `json:"maxRemovals,omitempty"`
+}
+
+// ChannelMember is one person.
+type ChannelMember struct {
+	// The object id or the user principal name, in any letter case. A mail address works only if it is also the UPN.
+	// +kubebuilder:validation:MaxLength=113
+	// +kubebuilder:validation:XValidation:rule="self.matches('^([0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|[^@ ]+@[^@ ]+)$') && self != '00000000-0000-0000-0000-000000000000'",message="must be a user's object id (a GUID, not the zero GUID) or a UPN such as ada@contoso.com"
+	User string `json:"user"`
+
+	// The home tenant of a user from another tenant. Shared channels only.
+	// +optional
+	TenantID GUID `json:"tenantId,omitempty"`
+
+	// The person's role; member when left out.
+	// +optional
+	Role Role `json:"role,omitempty"`
+}
+
+// ChannelGroup is an Entra group to follow.
+type ChannelGroup struct {
+	// The group's object id.
+	ID GUID `json:"id"`
+
+	// The role of the group's users; member when left out.
+	// +optional
+	Role Role `json:"role,omitempty"`
+}
+
+// Reasons in status.failedMembers.
+const (
+	MemberUserNotFound        = "UserNotFound"
+	MemberNotInTeam           = "NotInTeam"
+	MemberGuestNotAllowed     = "GuestNotAllowed"
+	MemberExternalNotAllowed  = "ExternalNotAllowed"
+	MemberAppOnlyRefused      = "AppOnlyRefused"
+	MemberCrossTenantPolicy   = "CrossTenantPolicy"
+	MemberCannotBeIdentified  = "CannotBeIdentified"
+	MemberTeamsBackendFailure = "TeamsBackendFailure"
+	MemberRejected            = "Rejected"
+)
+
+// FailedMember is a person who could not be added, changed or removed.
+type FailedMember struct {
+	// The person, as the spec names them, or their object id.
+	User string `json:"user"`
+
+	// The person's home tenant, when it is another one.
+	// +optional
+	TenantID string `json:"tenantId,omitempty"`
+
+	// The cause, in one word.
+	Reason string `json:"reason"`
+
+	// The cause and its cure. In a long list only the first entries of each reason have it.
+	// +optional
+	Message string `json:"message,omitempty"`
+}
+
+// ExternalUser ties a UPN of another tenant to the id that adding it returned.
+type ExternalUser struct {
+	// A digest of the tenant id and the UPN, which keeps a long list small.
+	Key string `json:"key"`
+
+	// The user's object id in their home tenant.
+	ID string `json:"id"`
+}
+
+// GroupsStatus describes the latest look at spec.groups.
+type GroupsStatus struct {
+	// A digest of the groups' users. Teams is read only when it changes.
+	Digest string `json:"digest"`
+
+	// How many disabled accounts were left out.
+	// +optional
+	SkippedDisabled int32 `json:"skippedDisabled,omitempty"`
+
+	// How many guests were left out because the channel is shared.
+	// +optional
+	SkippedGuests int32 `json:"skippedGuests,omitempty"`
+}
+
+// ChannelMembershipStatus describes the roster.
+type ChannelMembershipStatus struct {
+	CommonStatus `json:",inline"`
+
+	// The channel's name in Teams.
+	// +optional
+	ChannelName string `json:"channelName,omitempty"`
+
+	// The channel's type: private, shared or standard.
+	// +optional
+	ChannelType string `json:"channelType,omitempty"`
+
+	// How many of the wanted people are in the channel, such as 1200/5000.
+	// +optional
+	Progress string `json:"progress,omitempty"`
+
+	// The people who could not be added, changed or removed, each with cause and cure.
+	// +optional
+	// +listType=atomic
+	FailedMembers []FailedMember `json:"failedMembers,omitempty"`
+
+	// When the present run of failures began.
+	// +optional
+	FailingSince *metav1.Time `json:"failingSince,omitempty"`
+
+	// When the failed members are tried again.
+	// +optional
+	RetryAt *metav1.Time `json:"retryAt,omitempty"`
+
+	// The latest look at the groups.
+	// +optional
+	Groups *GroupsStatus `json:"groups,omitempty"`
+
+	// When the roster was last read with nothing left to do. The next routine check counts from here.
+	// +optional
+	LastCheckedAt *metav1.Time `json:"lastCheckedAt,omitempty"`
+
+	// The object ids of the people whom this object added. They go when they leave the spec.
+	// +optional
+	// +listType=atomic
+	Added []string `json:"added,omitempty"`
+
+	// The people whom this object found in the channel and made owners.
+	// +optional
+	// +listType=atomic
+	Promoted []string `json:"promoted,omitempty"`
+
+	// The owners whom this object found in the channel and made members.
+	// +optional
+	// +listType=atomic
+	Demoted []string `json:"demoted,omitempty"`
+
+	// The ids behind the UPNs of other tenants, which this tenant's directory cannot resolve.
+	// +optional
+	// +listType=atomic
+	ExternalUsers []ExternalUser `json:"externalUsers,omitempty"`
+
+	// The users of other tenants whom this object made owners. Teams may show any such user as
+	// an owner, so the roster cannot tell.
+	// +optional
+	// +listType=atomic
+	ExternalOwners []string `json:"externalOwners,omitempty"`
+}
+
+// ChannelMembership holds the members of a private or shared Teams channel.
+// +kubebuilder:object:root=true
+// +kubebuilder:subresource:status
+// +kubebuilder:resource:categories=tenantlink,shortName=chm
+// +kubebuilder:printcolumn:name="Connection",type=string,JSONPath=`.spec.connectionRef.name`
+// +kubebuilder:printcolumn:name="Channel",type=string,JSONPath=`.status.channelName`
+// +kubebuilder:printcolumn:name="Members",type=string,JSONPath=`.status.progress`
+// +kubebuilder:printcolumn:name="Ready",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
+// +kubebuilder:printcolumn:name="Reason",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
+// +kubebuilder:printcolumn:name="Message",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
+// +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
+type ChannelMembership struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitzero"`
+
+	// The desired state.
+	Spec ChannelMembershipSpec `json:"spec"`
+
+	// What the operator last saw and did.
+	// +optional
+	// +kubebuilder:default={observedGeneration:-1}
+	Status ChannelMembershipStatus `json:"status,omitzero"`
+}
+
+// CommonSpec implements Object.
+func (o *ChannelMembership) CommonSpec() *CommonSpec { return &o.Spec.CommonSpec }
+
+// CommonStatus implements Object.
+func (o *ChannelMembership) CommonStatus() *CommonStatus { return &o.Status.CommonStatus }
+
+// ChannelMembershipList is a list of ChannelMembership objects.
+// +kubebuilder:object:root=true
+type ChannelMembershipList struct {
+	metav1.TypeMeta `json:",inline"`
+	metav1.ListMeta `json:"metadata,omitzero"`
+	Items           []ChannelMembership `json:"items"`
+}

@@ -1,0 +1,202 @@
+package v1alpha1
+
+import (
+	"strings"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+)
+
+const (
+	// Finalizer holds an object until its work in Graph is undone, and a connection until its users are gone.
+	Finalizer = "tenantlink.dev/finalizer"
+	// ReconcileAtAnnotation forces a fresh read of Graph whenever its value changes.
+	ReconcileAtAnnotation = "tenantlink.dev/reconcile-at"
+	// FluxRequestedAtAnnotation does the same as ReconcileAtAnnotation.
+	FluxRequestedAtAnnotation = "reconcile.fluxcd.io/requestedAt"
+)
+
+// GUID is an id in Entra, in either letter case.
+// +kubebuilder:validation:MaxLength=48
+// +kubebuilder:validation:XValidation:rule="self.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')",message="must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325, without braces or spaces"
+// +kubebuilder:validation:XValidation:rule="self != '00000000-0000-0000-0000-000000000000'",message="must not be the zero GUID; copy the real id from the Entra admin center"
+type GUID string
+
+// Lower returns the form in which ids are compared and sent.
+func (g GUID) Lower() string { return strings.ToLower(string(g)) }
+
+// Duration is a time span such as 90s, 10m or 1h30m.
+// +kubebuilder:validation:MaxLength=32
+// +kubebuilder:validation:XValidation:rule="self.matches('^([0-9]{1,5}([.][0-9]{1,3})?(ms|s|m|h)){1,4}$') && duration(self) >= duration('1s')",message="must be a duration of at least 1s in the units s, m and h, such as 90s, 10m or 24h"
+type Duration string
+
+// Or returns the duration, or fallback when it is unset or unreadable. The type is
+// a string so that one bad stored value cannot fail the decoding of a whole list.
+func (d Duration) Or(fallback time.Duration) time.Duration {
+	parsed, err := time.ParseDuration(string(d))
+	if err != nil || parsed <= 0 {
+		return fallback
+	}
+	return parsed
+}
+
+// Mode says whether differences are corrected or only reported.
+// +kubebuilder:validation:Enum=Enforce;Observe
+type Mode string
+
+// The modes.
+const (
+	ModeEnforce Mode = "Enforce"
+	ModeObserve Mode = "Observe"
+)
+
+// DeletionPolicy says what deleting an object does in Graph.
+// +kubebuilder:validation:Enum=Orphan;Delete
+type DeletionPolicy string
+
+// The deletion policies.
+const (
+	DeletionOrphan DeletionPolicy = "Orphan"
+	DeletionDelete DeletionPolicy = "Delete"
+)
+
+// Role is the role of a tenant in an organization, or of a person in a channel.
+// +kubebuilder:validation:Enum=member;owner
+type Role string
+
+// The roles.
+const (
+	RoleMember Role = "member"
+	RoleOwner  Role = "owner"
+)
+
+// ConnectionReference names a TenantConnection.
+type ConnectionReference struct {
+	// The name of the TenantConnection.
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=253
+	// +kubebuilder:validation:XValidation:rule="self == oldSelf",message="is immutable; create a new object for another connection"
+	Name string `json:"name"`
+}
+
+// CommonSpec holds the fields that every namespaced kind has.
+type CommonSpec struct {
+	// The TenantConnection to act as. Its access rules must admit this namespace. Immutable.
+	ConnectionRef ConnectionReference `json:"connectionRef"`
+
+	// Enforce, the default, corrects differences. Observe reports them in
+	// status.pendingChanges and never writes to Graph, on deletion neither.
+	// +optional
+	// +kubebuilder:default=Enforce
+	Mode Mode `json:"mode,omitempty"`
+
+	// Stops all Graph calls for this object. Deleting a suspended object leaves Graph alone.
+	// +optional
+	Suspend bool `json:"suspend,omitempty"`
+
+	// The time between drift checks. The default is 10m, and 24h for a ChannelMembership.
+	// +optional
+	Interval Duration `json:"interval,omitempty"`
+
+	// What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
+	// declares, adopted or not. Unset undoes only what this object created, added or changed,
+	// and means Orphan for MultiTenantJoin, MultiTenantOrganization and CrossTenantDefaultPolicy.
+	// +optional
+	DeletionPolicy DeletionPolicy `json:"deletionPolicy,omitempty"`
+}
+
+// Health is the part of status that every kind has, TenantConnection included.
+type Health struct {
+	// The generation that this status describes; -1 until the operator has seen the object.
+	// +optional
+	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
+
+	// Ready is always present, Reconciling while the operator works or waits,
+	// and Stalled when a person must act.
+	// +optional
+	// +listType=map
+	// +listMapKey=type
+	Conditions []metav1.Condition `json:"conditions,omitempty"`
+
+	// The latest value of a reconcile annotation that was acted on.
+	// +optional
+	LastHandledReconcileAt string `json:"lastHandledReconcileAt,omitempty"`
+
+	// The value last seen in each of the two reconcile annotations.
+	// +optional
+	HandledRequests ReconcileRequests `json:"handledRequests,omitzero"`
+}
+
+// ReconcileRequests holds the values of the two annotations that request a reconcile.
+type ReconcileRequests struct {
+	// The value of tenantlink.dev/reconcile-at.
+	// +optional
+	Tenantlink string `json:"tenantlink,omitempty"`
+
+	// The value of reconcile.fluxcd.io/requestedAt.
+	// +optional
+	Flux string `json:"flux,omitempty"`
+}
+
+// CommonStatus holds the status fields that every namespaced kind has.
+type CommonStatus struct {
+	Health `json:",inline"`
+
+	// What still differs from the spec, a line each. A long list is cut short.
+	// +optional
+	// +listType=atomic
+	PendingChanges []string `json:"pendingChanges,omitempty"`
+
+	// Things that deserve a look but do not stop the object from being Ready.
+	// +optional
+	// +listType=atomic
+	Warnings []string `json:"warnings,omitempty"`
+
+	// The target that this object owns. No other object may write to it.
+	// +optional
+	OwnedTarget string `json:"ownedTarget,omitempty"`
+
+	// Writes that a read of Graph has not shown yet. They keep a crash or
+	// a lagging read from causing a second write.
+	// +optional
+	// +listType=atomic
+	UnconfirmedWrites []Write `json:"unconfirmedWrites,omitempty"`
+}
+
+// Write follows one value in Graph from the intent to write it until a read shows it.
+type Write struct {
+	// What is written.
+	Key string `json:"key"`
+
+	// The value that is about to be sent, or was sent without success being known.
+	// +optional
+	Intended string `json:"intended,omitempty"`
+
+	// The value that Graph accepted.
+	// +optional
+	Accepted string `json:"accepted,omitempty"`
+
+	// When Graph accepted it.
+	// +optional
+	AcceptedAt *metav1.Time `json:"acceptedAt,omitempty"`
+
+	// Whether it overtook another unconfirmed write, so that a read which shows it may be older than both.
+	// +optional
+	Overtook bool `json:"overtook,omitempty"`
+
+	// How often it was sent again because no read showed it in time.
+	// +optional
+	Repeats int32 `json:"repeats,omitempty"`
+}
+
+// Object is an object of any namespaced kind.
+// +kubebuilder:object:generate=false
+type Object interface {
+	metav1.Object
+	runtime.Object
+	// CommonSpec returns the spec fields that all kinds share.
+	CommonSpec() *CommonSpec
+	// CommonStatus returns the status fields that all kinds share.
+	CommonStatus() *CommonStatus
+}

@@ -1,0 +1,73 @@
+package v1alpha1
+
+// Condition types. Reconciling and Stalled are present only while true, and never together.
+const (
+	// ConditionReady is true when Graph matches the spec.
+	ConditionReady = "Ready"
+	// ConditionReconciling is true while the operator works or waits.
+	ConditionReconciling = "Reconciling"
+	// ConditionStalled is true when a person must act.
+	ConditionStalled = "Stalled"
+	// ConditionJoined mirrors Graph's record of a MultiTenantJoin.
+	ConditionJoined = "Joined"
+)
+
+// Reasons on Ready that all kinds share.
+const (
+	ReasonInSync             = "InSync"
+	ReasonProgressing        = "Progressing"
+	ReasonDrifted            = "Drifted"
+	ReasonSuspended          = "Suspended"
+	ReasonConnectionNotReady = "ConnectionNotReady"
+	ReasonNotAllowed         = "NotAllowed"
+	ReasonConflict           = "Conflict"
+	ReasonPermissionDenied   = "PermissionDenied"
+	ReasonTargetNotFound     = "TargetNotFound"
+	ReasonRejected           = "Rejected"
+	ReasonInvalidSpec        = "InvalidSpec"
+	ReasonThrottled          = "Throttled"
+	ReasonGraphUnavailable   = "GraphUnavailable"
+)
+
+// Further reasons on Ready of a TenantConnection.
+const (
+	ReasonCredentialNotFound   = "CredentialNotFound"
+	ReasonInvalidCredential    = "InvalidCredential"
+	ReasonAuthenticationFailed = "AuthenticationFailed"
+)
+
+// Further reasons on Ready of a MultiTenantJoin or a MultiTenantOrganization.
+const (
+	ReasonJoinPending         = "JoinPending"
+	ReasonJoinOverdue         = "JoinOverdue"
+	ReasonJoinTimedOut        = "JoinTimedOut"
+	ReasonJoinFailed          = "JoinFailed"
+	ReasonInOtherOrganization = "InOtherOrganization"
+	ReasonNotOwner            = "NotOwner"
+)
+
+// Reasons on Joined.
+const (
+	ReasonNotRequested = "NotRequested"
+	ReasonNotStarted   = "NotStarted"
+	ReasonRunning      = "Running"
+	ReasonSucceeded    = "Succeeded"
+	ReasonFailed       = "Failed"
+	ReasonActive       = "Active"
+)
+
+// Further reasons on Ready of a ChannelMembership. LastOwner also holds a
+// MultiTenantJoin whose leaving would dissolve the organization.
+const (
+	ReasonUnsupportedChannel = "UnsupportedChannel"
+	ReasonMembersFailed      = "MembersFailed"
+	ReasonLastOwner          = "LastOwner"
+	ReasonRemovalLimit       = "RemovalLimit"
+)
+
+// Further reasons on Ready of a ClaimsMappingAssignment.
+const (
+	ReasonOtherPolicyAssigned = "OtherPolicyAssigned"
+	ReasonWouldBreakSignIn    = "WouldBreakSignIn"
+	ReasonPolicyInUse         = "PolicyInUse"
+)

@@ -1,0 +1,136 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// CrossTenantPartnerPolicySpec holds the settings for one partner. A setting that is left out is
+// left alone, unless this object declared it earlier: then it goes back to inheriting the default.
+// +kubebuilder:validation:XValidation:rule="has(self.tenantId) != has(self.domain)",message="give exactly one of tenantId and domain"
+// +kubebuilder:validation:XValidation:rule="has(self.tenantId) == has(oldSelf.tenantId)",message="tenantId and domain are immutable; create a new object to name the partner another way"
+type CrossTenantPartnerPolicySpec struct {
+	CommonSpec `json:",inline"`
+
+	// The partner's tenant id. Immutable.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.lowerAscii() == oldSelf.lowerAscii()",message="is immutable; create a new object for another partner"
+	TenantID GUID `json:"tenantId,omitempty"`
+
+	// A verified domain of the partner. It is resolved once, to status.tenantId. Immutable.
+	// +optional
+	// +kubebuilder:validation:MaxLength=253
+	// +kubebuilder:validation:XValidation:rule="self.matches('^([a-zA-Z0-9]([-a-zA-Z0-9]*[a-zA-Z0-9])?[.])+[a-zA-Z][-a-zA-Z0-9]*$')",message="must be a bare domain name such as fabrikam.com"
+	// +kubebuilder:validation:XValidation:rule="self.lowerAscii() == oldSelf.lowerAscii()",message="is immutable; create a new object for another partner"
+	Domain string `json:"domain,omitempty"`
+
+	B2BSettings `json:",inline"`
+
+	// Which of the partner's accounts may be used on this tenant's networks and devices.
+	// +optional
+	TenantRestrictions *B2BSetting `json:"tenantRestrictions,omitempty"`
+
+	// Whether invitations to and from the partner are redeemed without a consent prompt.
+	// +optional
+	AutomaticUserConsentSettings *ConsentSettings `json:"automaticUserConsentSettings,omitempty"`
+
+	// Whether the partner may synchronize users and groups into this tenant.
+	// +optional
+	IdentitySynchronization *IdentitySynchronization `json:"identitySynchronization,omitempty"`
+
+	// Resets every setting that the spec does not declare.
+	// +optional
+	Exclusive bool `json:"exclusive,omitempty"`
+}
+
+// Settings returns the declared settings.
+func (s *CrossTenantPartnerPolicySpec) Settings() AccessSettings {
+	return AccessSettings{
+		B2BSettings:                  s.B2BSettings,
+		TenantRestrictions:           s.TenantRestrictions,
+		AutomaticUserConsentSettings: s.AutomaticUserConsentSettings,
+	}
+}
+
+// IdentitySynchronization is the partner's inbound synchronization policy.
+// +kubebuilder:validation:XValidation:rule="has(self.userSyncInbound) || has(self.groupSyncInbound)",message="give userSyncInbound or groupSyncInbound, or leave the block out"
+type IdentitySynchronization struct {
+	// A name for the policy. Left out, the present one stays.
+	// +optional
+	// +kubebuilder:validation:MaxLength=256
+	DisplayName string `json:"displayName,omitempty"`
+
+	// Whether the partner may synchronize users.
+	// +optional
+	UserSyncInbound *SyncSetting `json:"userSyncInbound,omitempty"`
+
+	// Whether the partner may synchronize groups.
+	// +optional
+	GroupSyncInbound *SyncSetting `json:"groupSyncInbound,omitempty"`
+}
+
+// CrossTenantPartnerPolicyStatus says what holds for the partner.
+type CrossTenantPartnerPolicyStatus struct {
+	CommonStatus `json:",inline"`
+
+	// The partner's tenant id. For a domain it is pinned when first resolved.
+	// +optional
+	TenantID string `json:"tenantId,omitempty"`
+
+	// The tenant that the domain resolves to now, when that is not the pinned one.
+	// +optional
+	DomainMovedTo string `json:"domainMovedTo,omitempty"`
+
+	// Whether this object created the partner entry, as opposed to adopting it.
+	// +optional
+	Created bool `json:"created,omitempty"`
+
+	// Whether this object created the synchronization policy.
+	// +optional
+	SyncCreated bool `json:"syncCreated,omitempty"`
+
+	// What each setting allows, and whether it is inherited from the default policy.
+	// +optional
+	// +listType=atomic
+	Effective []EffectiveSetting `json:"effective,omitempty"`
+
+	// The settings that this object declares, with the values that it replaced.
+	// +optional
+	// +listType=atomic
+	Managed []ManagedSetting `json:"managed,omitempty"`
+}
+
+// CrossTenantPartnerPolicy holds the cross-tenant access settings for one partner tenant.
+// +kubebuilder:object:root=true
+// +kubebuilder:subresource:status
+// +kubebuilder:resource:categories=tenantlink,shortName=ctpp
+// +kubebuilder:printcolumn:name="Connection",type=string,JSONPath=`.spec.connectionRef.name`
+// +kubebuilder:printcolumn:name="Partner",type=string,JSONPath=`.status.tenantId`
+// +kubebuilder:printcolumn:name="Domain",type=string,priority=1,JSONPath=`.spec.domain`
+// +kubebuilder:printcolumn:name="Ready",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
+// +kubebuilder:printcolumn:name="Reason",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
+// +kubebuilder:printcolumn:name="Message",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
+// +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
+type CrossTenantPartnerPolicy struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitzero"`
+
+	// The desired state.
+	Spec CrossTenantPartnerPolicySpec `json:"spec"`
+
+	// What the operator last saw and did.
+	// +optional
+	// +kubebuilder:default={observedGeneration:-1}
+	Status CrossTenantPartnerPolicyStatus `json:"status,omitzero"`
+}
+
+// CommonSpec implements Object.
+func (o *CrossTenantPartnerPolicy) CommonSpec() *CommonSpec { return &o.Spec.CommonSpec }
+
+// CommonStatus implements Object.
+func (o *CrossTenantPartnerPolicy) CommonStatus() *CommonStatus { return &o.Status.CommonStatus }
+
+// CrossTenantPartnerPolicyList is a list of CrossTenantPartnerPolicy objects.
+// +kubebuilder:object:root=true
+type CrossTenantPartnerPolicyList struct {
+	metav1.TypeMeta `json:",inline"`
+	metav1.ListMeta `json:"metadata,omitzero"`
+	Items           []CrossTenantPartnerPolicy `json:"items"`
+}
