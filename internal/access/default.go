@@ -1,0 +1,157 @@
+package access
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/utils/ptr"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// DefaultKind is CrossTenantDefaultPolicy.
+var DefaultKind = converge.Kind{
+	Name:    v1alpha1.KindCrossTenantDefaultPolicy,
+	New:     func() v1alpha1.Object { return &v1alpha1.CrossTenantDefaultPolicy{} },
+	NewList: func() runtime.Object { return &v1alpha1.CrossTenantDefaultPolicyList{} },
+	Bind: func(obj v1alpha1.Object) converge.Subject {
+		return &defaults{obj: obj.(*v1alpha1.CrossTenantDefaultPolicy)}
+	},
+	Interval:        converge.DefaultInterval,
+	Lag:             converge.DirectoryLag,
+	OrphanByDefault: true,
+}
+
+const (
+	endpointsField     = "allowedCloudEndpoints"
+	serviceDefaultSlot = "isServiceDefault"
+)
+
+type defaults struct {
+	converge.Singleton
+	obj *v1alpha1.CrossTenantDefaultPolicy
+
+	policy graph.DefaultPolicy
+	// These are read only when the object manages them, and are nil otherwise.
+	endpoints       *[]string
+	partnerTemplate *graph.PartnerTemplate
+	syncTemplate    *graph.SyncTemplate
+}
+
+func (d *defaults) Restart() {}
+
+func (d *defaults) Observe(ctx context.Context, env *converge.Env) (err error) {
+	// A shared read that must be newer than now renews the copy from which partners describe what they inherit.
+	if d.policy, err = env.Graph.DefaultPolicy(ctx, graph.Freshness{Shared: true, NotBefore: env.Now.Add(1)}); err != nil {
+		return err
+	}
+	templates := d.templates()
+	if d.endpoints, err = readIf(ctx, d.manages(endpointsField, d.obj.Spec.AllowedCloudEndpoints != nil), env.Graph.AllowedCloudEndpoints); err != nil {
+		return err
+	}
+	if d.partnerTemplate, err = readIf(ctx, d.manages(partnerTemplatePrefix, templates.PartnerConfiguration != nil), env.Graph.PartnerTemplate); err != nil {
+		return err
+	}
+	d.syncTemplate, err = readIf(ctx, d.manages(syncTemplatePrefix, templates.IdentitySynchronization != nil), env.Graph.SyncTemplate)
+	return err
+}
+
+func readIf[T any](ctx context.Context, needed bool, read func(context.Context) (T, error)) (*T, error) {
+	if !needed {
+		return nil, nil
+	}
+	value, err := read(ctx)
+	return &value, err
+}
+
+func (d *defaults) manages(prefix string, declared bool) bool {
+	return declared || d.obj.Spec.Exclusive ||
+		slices.ContainsFunc(d.obj.Status.Managed, func(m v1alpha1.ManagedSetting) bool { return strings.HasPrefix(m.Name, prefix) })
+}
+
+func (d *defaults) blocks() blocks {
+	reset := ServiceDefaults()
+	if d.policy.IsServiceDefault && d.policy.Settings.InvitationRedemption != nil {
+		// An untouched policy is a better witness of the initial order than our assumption.
+		reset.InvitationRedemption = d.policy.Settings.InvitationRedemption
+	}
+	return blocks{settings: defaultSettings, declared: d.obj.Spec.Settings(), have: d.policy.Settings, reset: reset}
+}
+
+func (d *defaults) Diff(env *converge.Env) converge.Plan {
+	status := &d.obj.Status
+	status.IsServiceDefault = ptr.To(d.policy.IsServiceDefault)
+	status.Effective = d.blocks().believed(env).effective()
+
+	book := &ledger{env: env, goal: specGoal(d.obj.Spec.Exclusive), before: status.Managed}
+	if env.Deleting {
+		book.goal = resetOwn
+	}
+	changes := slices.Concat(d.writeEndpoints(book), d.writePolicy(book), d.writePartnerTemplate(book), d.writeSyncTemplate(book))
+	status.Managed = book.after
+	return converge.Plan{Changes: changes}
+}
+
+func (d *defaults) writePolicy(book *ledger) []converge.Change {
+	patch := book.diff(d.blocks())
+	change := patch.change
+	change.Action, change.Subject = converge.Update, "default policy"
+	if book.env.Deleting {
+		// The flag lags behind the settings, so either one calls for the reset.
+		flag := book.env.Journal.Read(serviceDefaultSlot, encode(d.policy.IsServiceDefault))
+		if flag.Value == encode(true) && (flag.Ours || len(patch.names) == 0) {
+			return nil
+		}
+		change.Fields = append(change.Fields, converge.FieldChange{Name: serviceDefaultSlot, Old: encode(false), New: encode(true)})
+		change.Slots = append(change.Slots, converge.Slot{Key: serviceDefaultSlot, Value: encode(true)})
+		change.Apply = func(ctx context.Context, env *converge.Env) error { return env.Graph.ResetDefaultPolicy(ctx) }
+		return []converge.Change{change}
+	}
+	if len(patch.names) == 0 {
+		return nil
+	}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		return env.Graph.UpdateDefaultPolicy(ctx, patch.values, patch.names)
+	}
+	return []converge.Change{change}
+}
+
+func (d *defaults) writeEndpoints(book *ledger) []converge.Change {
+	if d.endpoints == nil {
+		return nil
+	}
+	f := field{name: endpointsField, declared: null, have: encodeSet(*d.endpoints), reset: encodeSet([]string{})}
+	if declared := d.obj.Spec.AllowedCloudEndpoints; declared != nil {
+		f.declared = encodeSet(*declared)
+	}
+	value, write := book.decide(f)
+	if !write {
+		return nil
+	}
+	want := decode[[]string](value)
+	widens := slices.ContainsFunc(want, func(endpoint string) bool { return !slices.Contains(*d.endpoints, endpoint) })
+	return []converge.Change{{
+		Action:  converge.Update,
+		Subject: "cross-tenant access policy",
+		Fields:  []converge.FieldChange{{Name: endpointsField, Old: listOrNone(*d.endpoints), New: listOrNone(want), Widens: widens}},
+		Widens:  widens,
+		Slots:   []converge.Slot{slot(endpointsField, value)},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			return env.Graph.SetAllowedCloudEndpoints(ctx, want)
+		},
+	}}
+}
+
+// encodeSet returns canonical JSON for a list whose order means nothing.
+func encodeSet[T ~string](items []T) string {
+	sorted := append([]T{}, items...)
+	slices.Sort(sorted)
+	return encode(sorted)
+}
+
+func listOrNone(items []string) string { return cmp.Or(strings.Join(items, ", "), "none") }

@@ -1,0 +1,146 @@
+package access
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"k8s.io/apimachinery/pkg/runtime"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// PartnerKind is CrossTenantPartnerPolicy.
+var PartnerKind = converge.Kind{
+	Name:    v1alpha1.KindCrossTenantPartnerPolicy,
+	New:     func() v1alpha1.Object { return &v1alpha1.CrossTenantPartnerPolicy{} },
+	NewList: func() runtime.Object { return &v1alpha1.CrossTenantPartnerPolicyList{} },
+	Bind: func(obj v1alpha1.Object) converge.Subject {
+		return &partner{obj: obj.(*v1alpha1.CrossTenantPartnerPolicy)}
+	},
+	Interval: converge.DefaultInterval,
+	Lag:      converge.DirectoryLag,
+}
+
+const cloudAdvice = "A tenant in another Microsoft cloud must be named by tenantId, and its cloud must be in allowedCloudEndpoints " +
+	"of the CrossTenantDefaultPolicy"
+
+type partner struct {
+	obj *v1alpha1.CrossTenantPartnerPolicy
+
+	// entry and sync are nil when Graph has none.
+	entry    *graph.Partner
+	sync     *graph.IdentitySync
+	defaults graph.DefaultPolicy
+	// checked says that the partner tenant was found, or cannot be looked up.
+	checked bool
+	// peer says that the partner is an active tenant of this tenant's organization.
+	peer bool
+}
+
+func (p *partner) id() string {
+	return cmp.Or(p.obj.Spec.TenantID.Lower(), p.obj.Status.TenantID)
+}
+
+func (p *partner) Target() converge.Target { return converge.Target{ID: p.id()} }
+
+func (p *partner) Restart() {}
+
+func (p *partner) HasChanged() bool {
+	status := &p.obj.Status
+	return status.Created || status.SyncCreated ||
+		slices.ContainsFunc(status.Managed, func(m v1alpha1.ManagedSetting) bool { return m.Changed })
+}
+
+// Resolve pins a domain to its tenant. A pinned domain is looked up again only to warn when it has moved.
+func (p *partner) Resolve(ctx context.Context, env *converge.Env) error {
+	domain, status := strings.ToLower(p.obj.Spec.Domain), &p.obj.Status
+	if domain == "" {
+		status.TenantID = p.id()
+		return nil
+	}
+	pinned := status.TenantID != ""
+	if pinned && (env.Freshness.Shared || env.Deleting) {
+		return nil
+	}
+	found, err := env.Graph.FindTenantByDomain(ctx, domain)
+	switch {
+	case err == nil && (!pinned || found.TenantID == status.TenantID):
+		status.TenantID, status.DomainMovedTo, p.checked = found.TenantID, "", true
+	case err == nil:
+		status.DomainMovedTo = found.TenantID
+	case !pinned || !converge.IsRefusal(err):
+		return converge.Advise(err, graph.NotFound, "No tenant has the domain %q; check spec.domain. %s.", domain, cloudAdvice)
+	}
+	return nil
+}
+
+func (p *partner) Observe(ctx context.Context, env *converge.Env) (err error) {
+	if p.id() == env.TenantID && !env.Deleting {
+		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"The partner is the connection's own tenant, %s. Name the other tenant, or use the other tenant's connection.", env.TenantID)
+	}
+	if p.entry, err = env.Graph.Partner(ctx, p.id(), env.Freshness); err != nil {
+		return err
+	}
+	p.sync = nil
+	if p.entry != nil && p.touchesSync(env) {
+		if p.sync, err = env.Graph.IdentitySync(ctx, p.id(), env.Freshness); err != nil {
+			return err
+		}
+	}
+	// The default policy only supplies words for what is inherited, so all partners share one read of it.
+	if p.defaults, err = env.Graph.DefaultPolicy(ctx, env.Background); err != nil {
+		return err
+	}
+	switch {
+	case env.Deleting:
+		return p.observePeer(ctx, env)
+	case p.entry == nil && !p.checked && !p.obj.Status.Created:
+		return p.checkTenant(ctx, env)
+	default:
+		return nil
+	}
+}
+
+func (p *partner) touchesSync(env *converge.Env) bool {
+	return p.obj.Spec.IdentitySynchronization != nil || p.obj.Spec.Exclusive || p.obj.Status.SyncCreated || env.Deleting ||
+		slices.ContainsFunc(p.obj.Status.Managed, func(m v1alpha1.ManagedSetting) bool { return strings.HasPrefix(m.Name, syncSlot) })
+}
+
+// checkTenant refuses an unknown tenant before an entry is made for it, since what Graph does then is not documented.
+func (p *partner) checkTenant(ctx context.Context, env *converge.Env) error {
+	_, err := env.Graph.FindTenantByID(ctx, p.id())
+	if graph.IsNotFound(err) {
+		// A tenant of another cloud is not found either. If one is allowed, only Graph can tell.
+		endpoints, endpointsErr := env.Graph.AllowedCloudEndpoints(ctx)
+		if endpointsErr != nil {
+			return endpointsErr
+		}
+		if len(endpoints) == 0 {
+			return converge.Advise(err, graph.NotFound,
+				"Tenant %s does not exist in this cloud; check spec.tenantId. %s, which allows none now.", p.id(), cloudAdvice)
+		}
+	} else if err != nil && graph.ClassOf(err) != graph.Denied { // The look-up's permission is optional.
+		return err
+	}
+	p.checked = true
+	return nil
+}
+
+// observePeer backs up the entry's own flag with the member list, where the app may read it.
+func (p *partner) observePeer(ctx context.Context, env *converge.Env) error {
+	p.peer = p.entry != nil && p.entry.InOrganization
+	if p.entry == nil || p.peer {
+		return nil
+	}
+	members, err := env.Graph.OrganizationMembers(ctx)
+	if converge.IsRefusal(err) {
+		return nil
+	}
+	p.peer = slices.ContainsFunc(members, func(m graph.OrganizationMember) bool { return m.TenantID == p.id() && m.State == "active" })
+	return err
+}

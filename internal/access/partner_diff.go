@@ -1,0 +1,131 @@
+package access
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+const entrySlot = "partner"
+
+func (p *partner) blocks() blocks {
+	b := blocks{settings: partnerSettings, declared: p.obj.Spec.Settings(), fallback: &p.defaults.Settings}
+	if p.entry != nil {
+		b.have = p.entry.Settings
+	}
+	return b
+}
+
+func (p *partner) Diff(env *converge.Env) converge.Plan {
+	status := &p.obj.Status
+	entry := env.Journal.Read(entrySlot, converge.Presence(p.entry != nil))
+	sync := env.Journal.Read(syncSlot, converge.Presence(p.sync != nil))
+	exists, syncExists := entry.Value == converge.Present, sync.Value == converge.Present
+	status.Created = status.Created || exists && entry.Ours
+	status.SyncCreated = status.SyncCreated || syncExists && sync.Ours
+	status.Effective = p.blocks().believed(env).effective()
+
+	book := &ledger{env: env, goal: specGoal(p.obj.Spec.Exclusive), before: status.Managed}
+	var plan converge.Plan
+	if env.Deleting {
+		plan = p.diffDeletion(env, book, exists, syncExists)
+	} else {
+		plan.Changes = append(p.writeEntry(book, exists), p.writeSync(book, syncExists)...)
+	}
+	status.Managed = book.after
+	plan.Provisional = env.Freshness.Shared
+	if status.DomainMovedTo != "" {
+		plan.Warnings = []string{fmt.Sprintf("The domain %s now belongs to tenant %s. The policy stays with tenant %s; "+
+			"to follow the domain, delete this object and create it again.", p.obj.Spec.Domain, status.DomainMovedTo, status.TenantID)}
+	}
+	return plan
+}
+
+// writeEntry creates the entry, or updates the settings that differ.
+func (p *partner) writeEntry(book *ledger, exists bool) []converge.Change {
+	id, patch := p.id(), book.diff(p.blocks())
+	change := patch.change
+	change.Subject = "partner " + id
+	switch {
+	case !exists:
+		change.Action = converge.Create
+		change.Slots = append(change.Slots, converge.Slot{Key: entrySlot, Value: converge.Present})
+		change.Apply = func(ctx context.Context, env *converge.Env) error {
+			err := env.Graph.CreatePartner(ctx, id, patch.values, patch.names)
+			err = converge.Advise(err, graph.NotFound, "Tenant %s was not found; check its id. %s.", id, cloudAdvice)
+			return converge.Advise(err, graph.Rejected, "Graph refused the partner. Check that tenant %s exists, and that this tenant "+
+				"has the Entra ID P1 licence that trust settings and named targets need. %s.", id, cloudAdvice)
+		}
+	case len(patch.names) > 0:
+		change.Action = converge.Update
+		change.Apply = func(ctx context.Context, env *converge.Env) error {
+			return env.Graph.UpdatePartner(ctx, id, patch.values, patch.names)
+		}
+	default:
+		return nil
+	}
+	return []converge.Change{change}
+}
+
+func (p *partner) diffDeletion(env *converge.Env, book *ledger, exists, syncExists bool) converge.Plan {
+	deleteAll := p.obj.Spec.DeletionPolicy == v1alpha1.DeletionDelete
+	book.goal = restore
+	if deleteAll {
+		book.goal = resetOwn
+	}
+	// The ledger reads every slot, so these run even when their changes are not used.
+	undo := append(p.writeSync(book, syncExists), p.writeEntry(book, true)...)
+	switch {
+	case !exists:
+		return converge.Plan{}
+	case p.entry == nil:
+		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show the new partner entry before deleting it.")}
+	case !deleteAll && !p.obj.Status.Created:
+		return converge.Plan{Changes: undo}
+	}
+	if keep := p.reasonToKeep(deleteAll, syncExists); keep != "" {
+		if len(undo) == 0 {
+			env.Warnf("EntryKept", "The partner entry for %s was kept because %s. This object's own settings were reset.", p.id(), keep)
+		}
+		return converge.Plan{Changes: undo}
+	}
+	var plan converge.Plan
+	if syncExists {
+		plan.Changes = append(plan.Changes, p.deleteSync(0))
+	}
+	plan.Changes = append(plan.Changes, p.deleteEntry())
+	return plan
+}
+
+func (p *partner) reasonToKeep(deleteAll, syncExists bool) string {
+	switch {
+	case p.entry.IsServiceProvider:
+		return "the partner is a service provider"
+	case p.peer:
+		return "the partner is an active tenant of the same multi-tenant organization"
+	case syncExists && !deleteAll && !p.obj.Status.SyncCreated:
+		return "someone else has given it a synchronization policy"
+	default:
+		return ""
+	}
+}
+
+func (p *partner) deleteEntry() converge.Change {
+	id, b := p.id(), p.blocks()
+	change := converge.Change{
+		Action:  converge.Remove,
+		Subject: "partner " + id,
+		Stage:   1,
+		Slots:   []converge.Slot{{Key: entrySlot, Value: converge.Absent}},
+		Apply:   func(ctx context.Context, env *converge.Env) error { return env.Graph.DeletePartner(ctx, id) },
+	}
+	for _, s := range b.settings {
+		if have := s.get(&b.have); have != null {
+			b.describe(&change, s, have, null)
+		}
+	}
+	return change
+}

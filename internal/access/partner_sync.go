@@ -1,0 +1,97 @@
+package access
+
+import (
+	"context"
+
+	"k8s.io/utils/ptr"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+const syncSlot = "identitySynchronization"
+
+// writeSync creates, updates or deletes the partner's synchronization policy.
+func (p *partner) writeSync(book *ledger, exists bool) []converge.Change {
+	spec, status := &p.obj.Spec, &p.obj.Status
+	values, change := p.diffSync(book)
+	declared := spec.IdentitySynchronization != nil && !book.env.Deleting
+	// An organization's tenants must keep a synchronization policy for each other, if only an empty one.
+	needed := p.peer || p.entry != nil && p.entry.InOrganization
+	id := p.id()
+	change.Subject = "synchronization policy of partner " + id
+	if !book.env.Deleting {
+		change.Stage = 1
+	}
+	switch {
+	case !exists && !declared:
+		status.SyncCreated = status.SyncCreated && book.env.Deleting
+		return nil
+	case !exists:
+		change.Action = converge.Create
+		change.Slots = append(change.Slots, converge.Slot{Key: syncSlot, Value: converge.Present})
+		change.Apply = func(ctx context.Context, env *converge.Env) error {
+			return env.Graph.CreateIdentitySync(ctx, id, values)
+		}
+	case !declared && !needed && (status.SyncCreated || book.goal == followSpecExclusively):
+		return []converge.Change{p.deleteSync(change.Stage)}
+	case len(change.Fields) > 0:
+		change.Action = converge.Update
+		change.Apply = func(ctx context.Context, env *converge.Env) error {
+			return env.Graph.UpdateIdentitySync(ctx, id, values)
+		}
+	default:
+		return nil
+	}
+	return []converge.Change{change}
+}
+
+// diffSync returns the members of the synchronization policy that differ.
+func (p *partner) diffSync(book *ledger) (values graph.IdentitySync, change converge.Change) {
+	declared, have := ptr.Deref(p.obj.Spec.IdentitySynchronization, v1alpha1.IdentitySynchronization{}), ptr.Deref(p.sync, graph.IdentitySync{})
+	values.Users = diffSwitch(book, &change, syncSlot+".", "userSyncInbound", declared.UserSyncInbound, have.Users)
+	values.Groups = diffSwitch(book, &change, syncSlot+".", "groupSyncInbound", declared.GroupSyncInbound, have.Groups)
+
+	// A name grants nothing, so it is set when declared and never reset.
+	const nameSlot = syncSlot + ".displayName"
+	name := book.env.Journal.Read(nameSlot, converge.Digest(have.DisplayName))
+	if want := declared.DisplayName; want != "" && !book.env.Deleting && name.Value != converge.Digest(want) {
+		values.DisplayName = want
+		change.Fields = append(change.Fields, converge.FieldChange{Name: "displayName", Old: have.DisplayName, New: want})
+		change.Slots = append(change.Slots, slot(nameSlot, want))
+	}
+	return values, change
+}
+
+// diffSwitch adds one synchronization switch to a change, and returns its new value if it differs.
+// A switch that is not set is off, and off is what resetting it writes.
+func diffSwitch(book *ledger, change *converge.Change, prefix, name string, declared *v1alpha1.SyncSetting, have *bool) *bool {
+	f := field{name: prefix + name, declared: null, have: encode(ptr.Deref(have, false)), reset: encode(false)}
+	if declared != nil && !book.env.Deleting {
+		f.have = encode(have)
+	}
+	if declared != nil {
+		f.declared = encode(declared.IsSyncAllowed)
+	}
+	want, write := book.decide(f)
+	if !write {
+		return nil
+	}
+	on := decode[bool](want)
+	change.Fields = append(change.Fields, converge.FieldChange{Name: name + ".isSyncAllowed", Old: encode(have), New: want, Widens: on})
+	change.Slots = append(change.Slots, slot(f.name, want))
+	change.Widens = change.Widens || on
+	return &on
+}
+
+func (p *partner) deleteSync(stage int) converge.Change {
+	id := p.id()
+	return converge.Change{
+		Action:  converge.Remove,
+		Subject: "synchronization policy of partner " + id,
+		Stage:   stage,
+		Slots:   []converge.Slot{{Key: syncSlot, Value: converge.Absent}},
+		Apply:   func(ctx context.Context, env *converge.Env) error { return env.Graph.DeleteIdentitySync(ctx, id) },
+	}
+}

@@ -1,0 +1,196 @@
+package access
+
+import (
+	"cmp"
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"k8s.io/utils/ptr"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+)
+
+// null is the value of a setting that is inherited.
+const null = "null"
+
+// setting reads and writes one block of AccessSettings as canonical JSON,
+// in which two values that mean the same are the same text.
+type setting struct {
+	name v1alpha1.SettingName
+	get  func(*v1alpha1.AccessSettings) string
+	set  func(*v1alpha1.AccessSettings, string)
+	// meaning and detail put a value that is not null into words, without and with its ids.
+	meaning, detail func(value string) string
+	widens          func(before, after string) bool
+	// b2b is true for the blocks with a user half and an application half.
+	b2b bool
+}
+
+var settings = []setting{
+	b2bSetting(v1alpha1.SettingB2BCollaborationInbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BCollaborationInbound }),
+	b2bSetting(v1alpha1.SettingB2BCollaborationOutbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BCollaborationOutbound }),
+	b2bSetting(v1alpha1.SettingB2BDirectConnectInbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BDirectConnectInbound }),
+	b2bSetting(v1alpha1.SettingB2BDirectConnectOutbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BDirectConnectOutbound }),
+	flagSetting(v1alpha1.SettingInboundTrust, func(s *v1alpha1.AccessSettings) **v1alpha1.InboundTrust { return &s.InboundTrust }, trusted, "trusts"),
+	b2bSetting(v1alpha1.SettingTenantRestrictions, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.TenantRestrictions }),
+	flagSetting(v1alpha1.SettingAutomaticUserConsent, func(s *v1alpha1.AccessSettings) **v1alpha1.ConsentSettings { return &s.AutomaticUserConsentSettings }, consented, "redeems automatically"),
+	redemptionSetting(),
+}
+
+// The settings that each resource has.
+var (
+	partnerSettings  = settingsWithout(v1alpha1.SettingInvitationRedemption)
+	defaultSettings  = settingsWithout(v1alpha1.SettingAutomaticUserConsent)
+	templateSettings = settingsWithout(v1alpha1.SettingInvitationRedemption, v1alpha1.SettingTenantRestrictions)
+)
+
+func settingsWithout(names ...v1alpha1.SettingName) []setting {
+	return slices.DeleteFunc(slices.Clone(settings), func(s setting) bool { return slices.Contains(names, s.name) })
+}
+
+func newSetting[T any](name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **T, canonical func(T) T) setting {
+	return setting{
+		name: name,
+		get: func(s *v1alpha1.AccessSettings) string {
+			if value := *block(s); value != nil {
+				return encode(canonical(*value))
+			}
+			return null
+		},
+		set: func(s *v1alpha1.AccessSettings, value string) { *block(s) = decode[*T](value) },
+	}
+}
+
+func b2bSetting(name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **v1alpha1.B2BSetting) setting {
+	s := newSetting(name, block, func(b v1alpha1.B2BSetting) v1alpha1.B2BSetting {
+		return v1alpha1.B2BSetting{UsersAndGroups: canonicalRule(b.UsersAndGroups), Applications: canonicalRule(b.Applications)}
+	})
+	s.b2b = true
+	s.meaning = func(value string) string { return Describe(decode[v1alpha1.B2BSetting](value)) }
+	s.detail = func(value string) string {
+		b := decode[v1alpha1.B2BSetting](value)
+		var ids []string
+		for _, target := range slices.Concat(b.UsersAndGroups.Targets, b.Applications.Targets) {
+			if !isAll(target) && target.Target != v1alpha1.Office365 {
+				ids = append(ids, string(target.TargetType)+" "+target.Target)
+			}
+		}
+		if len(ids) == 0 {
+			return Describe(b)
+		}
+		return Describe(b) + " (" + strings.Join(ids, ", ") + ")"
+	}
+	s.widens = func(before, after string) bool {
+		return Widens(decode[v1alpha1.B2BSetting](before), decode[v1alpha1.B2BSetting](after))
+	}
+	return s
+}
+
+// flagSetting is a block of booleans, of which on names those that are true.
+func flagSetting[T any](name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **T, on func(T) []string, verb string) setting {
+	s := newSetting(name, block, func(value T) T { return value })
+	s.meaning = func(value string) string {
+		return verb + ": " + cmp.Or(strings.Join(on(decode[T](value)), ", "), "nothing")
+	}
+	s.detail = s.meaning
+	s.widens = func(before, after string) bool {
+		had := on(decode[T](before))
+		return slices.ContainsFunc(on(decode[T](after)), func(flag string) bool { return !slices.Contains(had, flag) })
+	}
+	return s
+}
+
+func redemptionSetting() setting {
+	type redemption = v1alpha1.InvitationRedemption
+	s := newSetting(v1alpha1.SettingInvitationRedemption,
+		func(s *v1alpha1.AccessSettings) **redemption { return &s.InvitationRedemption },
+		func(r redemption) redemption {
+			r.PrimaryIdentityProviderPrecedenceOrder = append([]string{}, r.PrimaryIdentityProviderPrecedenceOrder...)
+			return r
+		})
+	s.meaning = func(value string) string {
+		r := decode[redemption](value)
+		return strings.Join(append(r.PrimaryIdentityProviderPrecedenceOrder, r.FallbackIdentityProvider), ", then ")
+	}
+	s.detail = s.meaning
+	s.widens = func(string, string) bool { return false }
+	return s
+}
+
+func trusted(t v1alpha1.InboundTrust) []string {
+	return namesOf(map[string]bool{"MFA": t.IsMfaAccepted, "compliant devices": t.IsCompliantDeviceAccepted, "hybrid joined devices": t.IsHybridAzureADJoinedDeviceAccepted})
+}
+
+func consented(c v1alpha1.ConsentSettings) []string {
+	return namesOf(map[string]bool{"inbound invitations": ptr.Deref(c.InboundAllowed, false), "outbound invitations": ptr.Deref(c.OutboundAllowed, false)})
+}
+
+func namesOf(flags map[string]bool) []string {
+	var names []string
+	for name, on := range flags {
+		if on {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// canonicalRule sorts the targets and fixes their letter case, neither of which Graph promises to keep.
+func canonicalRule(rule v1alpha1.AccessRule) v1alpha1.AccessRule {
+	rule.Targets = slices.Clone(rule.Targets)
+	for i, target := range rule.Targets {
+		rule.Targets[i].Target = strings.ToLower(target.Target)
+		for _, word := range []string{v1alpha1.AllUsers, v1alpha1.AllApplications, v1alpha1.Office365} {
+			if strings.EqualFold(target.Target, word) {
+				rule.Targets[i].Target = word
+			}
+		}
+	}
+	slices.SortFunc(rule.Targets, func(a, b v1alpha1.AccessTarget) int {
+		return cmp.Or(cmp.Compare(a.TargetType, b.TargetType), cmp.Compare(a.Target, b.Target))
+	})
+	rule.Targets = slices.Compact(rule.Targets)
+	return rule
+}
+
+// encode cannot fail: it is given only this package's plain structs, strings and booleans.
+func encode[T any](value T) string {
+	text, _ := json.Marshal(value)
+	return string(text)
+}
+
+// decode returns the zero value for text that is not a T, which can come only from an edited status.
+func decode[T any](text string) T {
+	var value, zero T
+	if json.Unmarshal([]byte(text), &value) != nil {
+		return zero
+	}
+	return value
+}
+
+// ServiceDefaults returns the default policy as Microsoft ships it.
+func ServiceDefaults() v1alpha1.AccessSettings {
+	all := func(access v1alpha1.AccessType) *v1alpha1.B2BSetting {
+		return &v1alpha1.B2BSetting{
+			UsersAndGroups: v1alpha1.AccessRule{AccessType: access, Targets: []v1alpha1.AccessTarget{{Target: v1alpha1.AllUsers, TargetType: v1alpha1.TargetUser}}},
+			Applications:   v1alpha1.AccessRule{AccessType: access, Targets: []v1alpha1.AccessTarget{{Target: v1alpha1.AllApplications, TargetType: v1alpha1.TargetApplication}}},
+		}
+	}
+	return v1alpha1.AccessSettings{
+		B2BSettings: v1alpha1.B2BSettings{
+			B2BCollaborationInbound:  all(v1alpha1.Allowed),
+			B2BCollaborationOutbound: all(v1alpha1.Allowed),
+			B2BDirectConnectInbound:  all(v1alpha1.Blocked),
+			B2BDirectConnectOutbound: all(v1alpha1.Blocked),
+			InboundTrust:             &v1alpha1.InboundTrust{},
+		},
+		TenantRestrictions: all(v1alpha1.Blocked),
+		// Microsoft does not document the initial order; this is the order in which it lists the providers.
+		InvitationRedemption: &v1alpha1.InvitationRedemption{
+			PrimaryIdentityProviderPrecedenceOrder: []string{"azureActiveDirectory", "externalFederation", "socialIdentityProviders"},
+			FallbackIdentityProvider:               "defaultConfiguredIdp",
+		},
+	}
+}

@@ -1,0 +1,98 @@
+package access
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"k8s.io/utils/ptr"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+const (
+	partnerTemplatePrefix = "multiTenantOrganizationPartnerConfiguration."
+	syncTemplatePrefix    = "multiTenantOrganizationIdentitySynchronization."
+	levelField            = "templateApplicationLevel"
+)
+
+func (d *defaults) templates() v1alpha1.OrganizationTemplates {
+	return ptr.Deref(d.obj.Spec.Templates, v1alpha1.OrganizationTemplates{})
+}
+
+func (d *defaults) writePartnerTemplate(book *ledger) []converge.Change {
+	if d.partnerTemplate == nil {
+		return nil
+	}
+	declared := ptr.Deref(d.templates().PartnerConfiguration, v1alpha1.PartnerTemplate{})
+	patch := book.diff(blocks{settings: templateSettings, prefix: partnerTemplatePrefix, declared: declared.Settings(), have: d.partnerTemplate.Settings})
+	change := patch.change
+	levels := diffLevels(book, &change, partnerTemplatePrefix, declared.TemplateApplicationLevel, d.partnerTemplate.Levels)
+	if len(change.Fields) == 0 {
+		return nil
+	}
+	change.Action, change.Subject = converge.Update, "partner configuration template"
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		return env.Graph.UpdatePartnerTemplate(ctx, levels, patch.values, patch.names)
+	}
+	return []converge.Change{change}
+}
+
+func (d *defaults) writeSyncTemplate(book *ledger) []converge.Change {
+	if d.syncTemplate == nil {
+		return nil
+	}
+	declared := ptr.Deref(d.templates().IdentitySynchronization, v1alpha1.SyncTemplate{})
+	change := converge.Change{Action: converge.Update, Subject: "identity synchronization template"}
+	levels := diffLevels(book, &change, syncTemplatePrefix, declared.TemplateApplicationLevel, d.syncTemplate.Levels)
+
+	// Unlike on a partner, false is not null here: it overwrites the partner's value at a join.
+	users := field{name: syncTemplatePrefix + "userSyncInbound", declared: null, have: encode(d.syncTemplate.Users), reset: null}
+	if declared.UserSyncInbound != nil {
+		users.declared = encode(declared.UserSyncInbound.IsSyncAllowed)
+	}
+	// The request carries both members, so one that stays is sent as it is.
+	template := graph.SyncTemplate{Levels: ptr.Deref(levels, d.syncTemplate.Levels), Users: d.syncTemplate.Users}
+	if declared.TemplateApplicationLevel != "" && !book.env.Deleting {
+		template.Levels = splitLevels(declared.TemplateApplicationLevel)
+	}
+	want, write := book.decide(users)
+	if write || declared.UserSyncInbound != nil {
+		template.Users = decode[*bool](want)
+	}
+	if write {
+		change.Widens = want == encode(true)
+		change.Fields = append(change.Fields, converge.FieldChange{Name: "userSyncInbound.isSyncAllowed", Old: users.have, New: want, Widens: change.Widens})
+		change.Slots = append(change.Slots, slot(users.name, want))
+	}
+	if len(change.Fields) == 0 {
+		return nil
+	}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		return env.Graph.UpdateSyncTemplate(ctx, template)
+	}
+	return []converge.Change{change}
+}
+
+// diffLevels adds a template's application level to a change, and returns its new value if it differs.
+func diffLevels(book *ledger, change *converge.Change, prefix string, declared v1alpha1.TemplateLevel, have []string) *[]string {
+	f := field{name: prefix + levelField, declared: null, have: encodeSet(have), reset: encodeSet([]string{"newPartners", "existingPartners"})}
+	if declared != "" {
+		f.declared = encodeSet(splitLevels(declared))
+	}
+	value, write := book.decide(f)
+	if !write {
+		return nil
+	}
+	want := decode[[]string](value)
+	slices.Reverse(want) // Graph's own order has newPartners first.
+	change.Fields = append(change.Fields, converge.FieldChange{Name: levelField, Old: listOrNone(have), New: listOrNone(want)})
+	change.Slots = append(change.Slots, slot(f.name, value))
+	return &want
+}
+
+func splitLevels(levels v1alpha1.TemplateLevel) []string {
+	return slices.DeleteFunc(strings.Split(string(levels), ","), func(level string) bool { return level == "none" })
+}

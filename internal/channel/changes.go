@@ -1,0 +1,134 @@
+package channel
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// Gains come before losses, which are planned again from the roster that the gains produced.
+const (
+	stageGain = iota
+	stageLoss
+)
+
+// changes returns the writes in the order add, promote, demote, remove.
+func (d *rosterDiff) changes() []converge.Change {
+	var changes []converge.Change
+	for _, p := range d.adds {
+		changes = append(changes, d.addChange(p))
+	}
+	for _, s := range d.promote {
+		changes = append(changes, d.roleChange(s, true))
+	}
+	for _, s := range d.demote {
+		changes = append(changes, d.roleChange(s, false))
+	}
+	for _, s := range d.remove {
+		changes = append(changes, d.removeChange(s))
+	}
+	return changes
+}
+
+func (d *rosterDiff) label(s *seat) string {
+	if s.DisplayName == "" {
+		return d.nameOf(s).String()
+	}
+	return d.nameOf(s).String() + " (" + s.DisplayName + ")"
+}
+
+func addSlots(id string, owner bool) []converge.Slot {
+	slots := []converge.Slot{{Key: memberSlot + id, Value: converge.Present}}
+	if owner {
+		slots = append(slots, converge.Slot{Key: ownerAddSlot + id, Value: converge.Present})
+	}
+	return slots
+}
+
+func (d *rosterDiff) addChange(p *person) converge.Change {
+	change := converge.Change{
+		Action:  converge.Create,
+		Subject: "member " + p.name.String(),
+		Fields:  []converge.FieldChange{{Name: "role", New: roleName(p.owner)}},
+		Widens:  true,
+		Stage:   stageGain,
+		Slots:   addSlots(p.id, p.owner),
+	}
+	key := externalSlot + p.name.digest()
+	if p.id == "" {
+		change.Slots, change.Checkpoint = []converge.Slot{{Key: key, Value: converge.Present}}, true
+	}
+	sentBefore := p.id == "" && d.env.Journal.InDoubt(key)
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		added, err := env.Graph.AddChannelMember(ctx, d.ref, cmp.Or(p.id, p.name.user), p.name.tenant, p.owner)
+		if err == nil && p.id == "" {
+			err = d.identify(env, p, added, sentBefore)
+		}
+		return d.failures.settle(env, p.name, err, d.causeOfAdd(p, err))
+	}
+	return change
+}
+
+// identify records the id behind another tenant's UPN, which only the reply to its addition reveals.
+func (d *rosterDiff) identify(env *converge.Env, p *person, added graph.ChannelMember, sentBefore bool) error {
+	if added.UserID == "" {
+		return &graph.Error{Class: graph.Rejected, Operation: "add channel member", Message: "the reply names no user"}
+	}
+	status := &d.obj.Status
+	status.ExternalUsers = append(status.ExternalUsers, v1alpha1.ExternalUser{Key: p.name.digest(), ID: added.UserID})
+	if d.seats[added.UserID] == nil || sentBefore {
+		env.Journal.Accept(addSlots(added.UserID, p.owner)...)
+	}
+	return nil
+}
+
+func (d *rosterDiff) roleChange(s *seat, owner bool) converge.Change {
+	change := converge.Change{
+		Action:  converge.Update,
+		Subject: "member " + d.label(s),
+		Fields:  []converge.FieldChange{{Name: "role", Old: roleName(!owner), New: roleName(owner), Widens: owner}},
+		Widens:  owner,
+		Stage:   stageLoss,
+	}
+	if owner {
+		change.Stage = stageGain
+	}
+	// A read cannot confirm that an external user was demoted.
+	if owner || !s.external {
+		change.Slots = []converge.Slot{{Key: roleSlot + s.UserID, Value: roleName(owner)}}
+	}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		err := env.Graph.SetChannelMemberRole(ctx, d.ref, s.MembershipID, owner)
+		if err == nil {
+			d.did.noteRole(s.UserID, owner)
+			d.did.externalOwners.Delete(s.UserID)
+			d.storeRecord()
+		}
+		return d.failures.settle(env, d.nameOf(s), err, causeOfChange(err))
+	}
+	return change
+}
+
+func (d *rosterDiff) removeChange(s *seat) converge.Change {
+	return converge.Change{
+		Action:  converge.Remove,
+		Subject: "member " + d.label(s),
+		Stage:   stageLoss,
+		Slots:   []converge.Slot{{Key: memberSlot + s.UserID, Value: converge.Absent}},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			err := env.Graph.RemoveChannelMember(ctx, d.ref, s.MembershipID)
+			return d.failures.settle(env, d.nameOf(s), err, causeOfChange(err))
+		},
+	}
+}
+
+// hasStrangerFrom reports whether the roster holds someone of a tenant whom no wanted id accounts for.
+func (d *rosterDiff) hasStrangerFrom(tenant string) bool {
+	return slices.ContainsFunc(d.roster.Members, func(member graph.ChannelMember) bool {
+		return member.TenantID == tenant && d.want.byID[member.UserID] == nil
+	})
+}

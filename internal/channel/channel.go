@@ -1,0 +1,164 @@
+// Package channel manages the members of private and shared Teams channels.
+package channel
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/runtime"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+const (
+	// pollingTerm is how often the Teams API terms allow a resource to be polled.
+	pollingTerm   = 24 * time.Hour
+	groupInterval = 10 * time.Minute
+	maxMembers    = 5000
+
+	typeStandard = "standard"
+	typePrivate  = "private"
+	typeShared   = "shared"
+)
+
+// Kind is ChannelMembership.
+var Kind = converge.Kind{
+	Name:     v1alpha1.KindChannelMembership,
+	New:      func() v1alpha1.Object { return &v1alpha1.ChannelMembership{} },
+	NewList:  func() runtime.Object { return &v1alpha1.ChannelMembershipList{} },
+	Bind:     func(obj v1alpha1.Object) converge.Subject { return bind(obj.(*v1alpha1.ChannelMembership)) },
+	Interval: pollingTerm,
+	// A roster has been seen to lag by a quarter of an hour.
+	Lag: 30 * time.Minute,
+}
+
+type membership struct {
+	obj    *v1alpha1.ChannelMembership
+	ref    graph.ChannelRef
+	refErr error
+
+	// The channel and the directory are kept for the whole run; the roster is read anew for each plan.
+	channel   *graph.Channel
+	directory directory
+	roster    *graph.Roster
+	// skipped says that no roster check was due.
+	skipped  bool
+	failures *failures
+}
+
+func bind(obj *v1alpha1.ChannelMembership) *membership {
+	m := &membership{obj: obj}
+	m.ref, m.refErr = Reference(&obj.Spec)
+	return m
+}
+
+func (m *membership) Target() converge.Target {
+	if m.refErr != nil {
+		return converge.Target{}
+	}
+	return converge.Target{ID: m.ref.TeamID + "/" + m.ref.ChannelID, TeamID: m.ref.TeamID}
+}
+
+func (m *membership) Restart() {
+	status := &m.obj.Status
+	status.LastCheckedAt, status.RetryAt, status.FailingSince = nil, nil, nil
+}
+
+func (m *membership) HasChanged() bool {
+	status := &m.obj.Status
+	return len(status.Added)+len(status.Promoted)+len(status.Demoted) > 0
+}
+
+func (m *membership) Resolve(context.Context, *converge.Env) error {
+	if m.refErr != nil {
+		return converge.Stallf(v1alpha1.ReasonInvalidSpec, "%s. Create the object again with the right value.", m.refErr)
+	}
+	return nil
+}
+
+// usesSpec is false when only the record matters: on deletion with deletionPolicy unset.
+func (m *membership) usesSpec(env *converge.Env) bool {
+	return !env.Deleting || m.obj.Spec.DeletionPolicy == v1alpha1.DeletionDelete
+}
+
+func (m *membership) Observe(ctx context.Context, env *converge.Env) error {
+	if m.usesSpec(env) {
+		if err := m.directory.readGroups(ctx, env, m.obj.Spec.Groups); err != nil {
+			return err
+		}
+	}
+	if m.skipped = m.channel == nil && !m.rosterDue(env); m.skipped {
+		return nil
+	}
+	if m.channel == nil {
+		channel, err := env.Graph.Channel(ctx, m.ref)
+		if err != nil {
+			return converge.Advise(err, graph.NotFound,
+				"Team %s has no channel %s in this tenant. Check the ids or the link, and that the connection is for the tenant that hosts the team.",
+				m.ref.TeamID, m.ref.ChannelID)
+		}
+		m.channel = &channel
+	}
+	if m.channel.Type == typeStandard {
+		return nil
+	}
+	if m.usesSpec(env) {
+		if err := m.directory.readUsers(ctx, env, m.obj.Spec.Members); err != nil {
+			return err
+		}
+	}
+	if m.failures == nil {
+		m.failures = loadFailures(env, &m.obj.Status)
+	}
+	if err := m.failures.diagnose(ctx, env); err != nil {
+		return err
+	}
+	if m.roster == nil || m.roster.Complete() {
+		m.roster = &graph.Roster{}
+	}
+	err := env.Graph.ReadRoster(ctx, m.ref, m.roster)
+	if graph.IsNotFound(err) && len(m.roster.Members) > 0 {
+		// A later page that is missing says nothing about the channel.
+		return converge.Waitf(v1alpha1.ReasonGraphUnavailable, "The roster could not be read to its end, so nothing was changed; the operator will retry.").Because(err)
+	}
+	return err
+}
+
+// settledReasons are the verdicts that a roster check ends with, and that hold until the next one.
+var settledReasons = []string{
+	v1alpha1.ReasonInSync, v1alpha1.ReasonDrifted, v1alpha1.ReasonMembersFailed,
+	v1alpha1.ReasonLastOwner, v1alpha1.ReasonRemovalLimit, v1alpha1.ReasonUnsupportedChannel,
+}
+
+// rosterDue decides from status alone, so that a restart does not repeat the daily check.
+func (m *membership) rosterDue(env *converge.Env) bool {
+	status := &m.obj.Status
+	ready := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionReady)
+	_, unconfirmed := env.Journal.Unconfirmed()
+	return env.Deleting || unconfirmed || env.Journal.InDoubt() ||
+		ready == nil || !slices.Contains(settledReasons, ready.Reason) ||
+		status.LastCheckedAt == nil || !env.Now.Before(m.nextRosterCheck()) ||
+		status.Groups != nil && status.Groups.Digest != m.directory.digest(m.obj.Spec.Groups)
+}
+
+func (m *membership) nextRosterCheck() time.Time {
+	status := &m.obj.Status
+	// Jitter only ever lengthens the interval, which keeps within the terms.
+	next := status.LastCheckedAt.Add(converge.Jitter(m.obj.Spec.Interval.Or(pollingTerm), m.Target().ID))
+	if status.RetryAt != nil && status.RetryAt.Time.Before(next) {
+		return status.RetryAt.Time
+	}
+	return next
+}
+
+func (m *membership) recheck(env *converge.Env) time.Duration {
+	wait := max(m.nextRosterCheck().Sub(env.Now), time.Second)
+	if len(m.obj.Spec.Groups) > 0 {
+		return min(wait, groupInterval)
+	}
+	return wait
+}

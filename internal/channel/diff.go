@@ -1,0 +1,267 @@
+package channel
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"k8s.io/utils/ptr"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+)
+
+const defaultMaxRemovals = 25
+
+// rosterDiff is the work of one Diff.
+type rosterDiff struct {
+	*membership
+	env   *converge.Env
+	want  *wanted
+	seats map[string]*seat
+	did   record
+
+	adds                    []*person
+	promote, demote, remove []*seat
+	// awaited counts the people who need a change but whom the roster does not list yet.
+	awaited int
+	// held counts the demotions and removals put off because a name could not be resolved.
+	held      int
+	lastOwner *seat
+	overLimit int
+}
+
+func (m *membership) Diff(env *converge.Env) converge.Plan {
+	if m.skipped {
+		return converge.Plan{Untouched: true, Recheck: m.recheck(env)}
+	}
+	status := &m.obj.Status
+	status.ChannelName, status.ChannelType = m.channel.DisplayName, m.channel.Type
+	var plan converge.Plan
+	switch {
+	case m.channel.Type != typeStandard:
+		plan = m.diffRoster(env)
+	case !env.Deleting:
+		plan.Problem = unsupportedChannel()
+	}
+	if interval := m.obj.Spec.Interval.Or(pollingTerm); interval < pollingTerm {
+		plan.Warnings = append(plan.Warnings, fmt.Sprintf("spec.interval is %s, but the Microsoft Teams API terms of use allow polling a channel "+
+			"only once a day; Microsoft may throttle or suspend the app. Remove spec.interval: groups are checked every 10 minutes anyway.", interval))
+	}
+	// A write that keeps failing is retried under its own verdict, so only a finished check moves the timestamp.
+	if len(plan.Changes) == 0 || !env.Enforcing {
+		status.LastCheckedAt = env.Stamp()
+		if plan.Problem == nil || plan.Problem.Reason != v1alpha1.ReasonProgressing && plan.Problem.Severity != converge.Suspected {
+			plan.Recheck = m.recheck(env)
+		}
+	} else {
+		status.LastCheckedAt = nil
+	}
+	return plan
+}
+
+func unsupportedChannel() *converge.Problem {
+	return converge.Stallf(v1alpha1.ReasonUnsupportedChannel,
+		"This is a standard channel, whose members are always those of its team. Name a private or a shared channel instead.")
+}
+
+func (m *membership) diffRoster(env *converge.Env) converge.Plan {
+	status := &m.obj.Status
+	d := &rosterDiff{membership: m, env: env, want: m.wanted(env), did: loadRecord(status)}
+	d.seats = m.seats(env, d.did)
+	if len(d.want.people) > maxMembers && !env.Deleting {
+		d.storeRecord()
+		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"spec.members and spec.groups come to %d people, but a channel holds %d. Nothing was changed; name fewer.", len(d.want.people), maxMembers)}
+	}
+	m.failures.beginDiff()
+	if env.Deleting {
+		d.findUndo()
+	} else {
+		d.findWanted()
+		d.findUnwanted()
+	}
+	d.guardRemovalLimit()
+	d.guardLastOwner()
+	changes := d.changes()
+	d.storeRecord()
+	m.failures.store(env, status, len(changes) == 0)
+	return converge.Plan{Changes: changes, Problem: d.problem()}
+}
+
+func (d *rosterDiff) storeRecord() {
+	d.did.store(&d.obj.Status, func(id string) bool { return d.seats[id] != nil || d.want.byID[id] != nil })
+}
+
+// findWanted finds whom to add, and whose role to change.
+func (d *rosterDiff) findWanted() {
+	for _, unknown := range d.want.unknown {
+		d.failures.note(unknown, userNotFound(d.directory.missingUsers[unknown.user]))
+	}
+	seated := 0
+	for _, p := range d.want.people {
+		if p.name.isUPN() && !p.name.isLocalUPN() {
+			d.env.Journal.Read(externalSlot+p.name.digest(), converge.Presence(p.id != ""))
+		}
+		if s := d.seats[p.id]; s != nil {
+			seated++
+			d.findRole(p, s)
+		} else if failure, ok := d.cannotAdd(p); ok {
+			d.failures.note(p.name, failure)
+		} else if !d.failures.holds(p.name) {
+			d.adds = append(d.adds, p)
+		}
+	}
+	d.obj.Status.Progress = fmt.Sprintf("%d/%d", seated, len(d.want.people)+len(d.want.unknown))
+}
+
+func (d *rosterDiff) findRole(p *person, s *seat) {
+	s.external = s.external || p.name.tenant != ""
+	if s.external && p.owner && s.Owner && d.env.Enforcing {
+		d.did.externalOwners.Insert(s.UserID)
+	}
+	switch {
+	case p.owner && s.Guest:
+		d.failures.note(p.name, guestCannotOwn)
+	case s.external && !p.owner:
+		// Teams may list any external user as an owner, so only our own promotion is undone.
+		if d.did.externalOwners.Has(s.UserID) {
+			d.queue(&d.demote, s)
+		}
+	case p.owner && !s.Owner:
+		d.queue(&d.promote, s)
+	case !p.owner && s.Owner:
+		d.queueLoss(&d.demote, s)
+	}
+}
+
+// findUnwanted finds whom to remove, and whose promotion to take back.
+func (d *rosterDiff) findUnwanted() {
+	unidentified := d.want.unidentifiedTenants()
+	for _, s := range d.sortedSeats() {
+		id := s.UserID
+		switch {
+		case d.want.byID[id] != nil:
+		case !d.did.added.Has(id) && !d.obj.Spec.Exclusive && (!d.did.promoted.Has(id) || !s.Owner):
+		case s.external && unidentified[s.TenantID] && !d.did.added.Has(id):
+			// This may be the very person whom an unidentified UPN names.
+			d.held++
+		case d.did.added.Has(id) || d.obj.Spec.Exclusive:
+			d.queueLoss(&d.remove, s)
+		default:
+			d.queueLoss(&d.demote, s)
+		}
+	}
+}
+
+// findUndo finds what deleting the object takes back. Everyone concerned is known by id, so no failed look-up can mislead it.
+func (d *rosterDiff) findUndo() {
+	for _, s := range d.sortedSeats() {
+		switch id := s.UserID; {
+		case d.did.added.Has(id) || d.want.byID[id] != nil:
+			d.queue(&d.remove, s)
+		case d.did.promoted.Has(id) && s.Owner:
+			d.queue(&d.demote, s)
+		case d.did.demoted.Has(id) && !s.Owner:
+			d.queue(&d.promote, s)
+		}
+	}
+}
+
+func (d *rosterDiff) sortedSeats() []*seat {
+	seats := make([]*seat, 0, len(d.seats))
+	for _, id := range slices.Sorted(maps.Keys(d.seats)) {
+		seats = append(seats, d.seats[id])
+	}
+	return seats
+}
+
+// queueLoss queues a change that takes something away, unless a look-up failed.
+func (d *rosterDiff) queueLoss(list *[]*seat, s *seat) {
+	if d.want.incomplete() {
+		d.held++
+		return
+	}
+	d.queue(list, s)
+}
+
+func (d *rosterDiff) queue(list *[]*seat, s *seat) {
+	switch {
+	case s.lagging:
+		d.awaited++
+	case !d.failures.holds(d.nameOf(s)):
+		*list = append(*list, s)
+	}
+}
+
+func (d *rosterDiff) nameOf(s *seat) name {
+	if p := d.want.byID[s.UserID]; p != nil {
+		return p.name
+	}
+	return s.name()
+}
+
+func (d *rosterDiff) guardRemovalLimit() {
+	if len(d.remove) > int(ptr.Deref(d.obj.Spec.MaxRemovals, defaultMaxRemovals)) {
+		d.overLimit, d.remove = len(d.remove), nil
+	}
+}
+
+// guardLastOwner spares one owner when no other of this tenant would remain. Owners who are
+// yet to be added or promoted count, because losses come in a later stage and are planned
+// again once those changes have really been made.
+func (d *rosterDiff) guardLastOwner() {
+	losing := slices.DeleteFunc(slices.Concat(d.demote, d.remove), func(s *seat) bool { return !s.Owner })
+	if len(losing) == 0 ||
+		slices.ContainsFunc(d.adds, func(p *person) bool { return p.owner && p.name.tenant == "" }) ||
+		slices.ContainsFunc(d.promote, func(s *seat) bool { return !s.external }) {
+		return
+	}
+	ownerOnTheWay := false
+	for _, s := range d.seats {
+		if s.Owner && !s.external && !slices.Contains(losing, s) {
+			if !s.lagging {
+				return
+			}
+			ownerOnTheWay = true
+		}
+	}
+	spared := losing[max(slices.IndexFunc(losing, func(s *seat) bool { return !s.external }), 0)]
+	isSpared := func(s *seat) bool { return s == spared }
+	d.demote, d.remove = slices.DeleteFunc(d.demote, isSpared), slices.DeleteFunc(d.remove, isSpared)
+	if ownerOnTheWay {
+		d.awaited++
+	} else {
+		d.lastOwner = spared
+	}
+}
+
+func (d *rosterDiff) problem() *converge.Problem {
+	held := ""
+	if d.held > 0 {
+		held = fmt.Sprintf(" Until every name resolves, nobody who might be meant is removed or demoted (%d held).", d.held)
+	}
+	switch {
+	case len(d.want.missingGroups) > 0 && !d.env.Deleting:
+		id := d.want.missingGroups[0]
+		return converge.Suspectf(v1alpha1.ReasonTargetNotFound,
+			"Group %s does not exist; correct or remove it in spec.groups.%s", id, held).Because(d.directory.missingGroups[id])
+	case d.overLimit > 0:
+		return converge.Stallf(v1alpha1.ReasonRemovalLimit,
+			"%d people would be removed, which is more than spec.maxRemovals allows, so nobody was. If that is intended, raise it to %[1]d.", d.overLimit)
+	case len(d.obj.Status.FailedMembers) > 0:
+		problem := d.failures.problem(d.env, &d.obj.Status)
+		problem.Message += held
+		return problem
+	case d.awaited > 0:
+		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Teams to list members who were just added.")
+	case d.lastOwner != nil && d.env.Deleting:
+		d.env.Warnf(v1alpha1.ReasonLastOwner, "%s stays in the channel as its last owner.", d.label(d.lastOwner))
+		return nil
+	case d.lastOwner != nil:
+		return converge.Stallf(v1alpha1.ReasonLastOwner,
+			"%s is the channel's last owner and was not removed or demoted. Give someone of this tenant the role owner in the spec.", d.label(d.lastOwner))
+	default:
+		return nil
+	}
+}

@@ -1,0 +1,111 @@
+package channel
+
+import (
+	"maps"
+	"slices"
+
+	"k8s.io/apimachinery/pkg/util/sets"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// Journal keys, each followed by a user id, or for externalSlot by a name's digest.
+const (
+	memberSlot   = "member/"
+	ownerAddSlot = "addedAsOwner/"
+	roleSlot     = "role/"
+	externalSlot = "external/"
+)
+
+// seat is someone who is believed to be in the channel.
+type seat struct {
+	graph.ChannelMember
+	// lagging says that Graph accepted the person's addition but does not list them yet,
+	// so there is no membership id to change or remove them by.
+	lagging  bool
+	external bool
+}
+
+func (s *seat) name() name {
+	if s.external {
+		return name{user: s.UserID, tenant: s.TenantID}
+	}
+	return name{user: s.UserID}
+}
+
+// record is what this object did to the roster, as sets of user ids.
+type record struct{ added, promoted, demoted, externalOwners sets.Set[string] }
+
+func loadRecord(status *v1alpha1.ChannelMembershipStatus) record {
+	return record{sets.New(status.Added...), sets.New(status.Promoted...), sets.New(status.Demoted...), sets.New(status.ExternalOwners...)}
+}
+
+// store keeps the ids for which keep holds.
+func (r record) store(status *v1alpha1.ChannelMembershipStatus, keep func(id string) bool) {
+	list := func(ids sets.Set[string]) []string {
+		return slices.DeleteFunc(slices.Sorted(maps.Keys(ids)), func(id string) bool { return !keep(id) })
+	}
+	status.Added, status.Promoted, status.Demoted, status.ExternalOwners = list(r.added), list(r.promoted), list(r.demoted), list(r.externalOwners)
+}
+
+// noteRole records a role change of ours. Two opposite changes cancel out.
+func (r record) noteRole(id string, owner bool) {
+	to, from := r.demoted, r.promoted
+	if owner {
+		to, from = from, to
+	}
+	switch {
+	case r.added.Has(id):
+	case from.Has(id):
+		from.Delete(id)
+	default:
+		to.Insert(id)
+	}
+}
+
+// seats returns the roster as it is once this object's accepted writes show, and adds those writes to the record.
+func (m *membership) seats(env *converge.Env, did record) map[string]*seat {
+	seats := map[string]*seat{}
+	for _, member := range m.roster.Members {
+		if member.UserID != "" {
+			seats[member.UserID] = &seat{ChannelMember: member, external: member.TenantID != "" && member.TenantID != env.TenantID}
+		}
+	}
+	listed := maps.Clone(seats)
+	for _, id := range env.Journal.Keys(memberSlot) {
+		reading := env.Journal.Read(memberSlot+id, converge.Presence(listed[id] != nil))
+		switch {
+		case reading.Value == converge.Absent:
+			delete(seats, id)
+		case reading.Lagging:
+			seats[id] = &seat{ChannelMember: graph.ChannelMember{UserID: id}, lagging: true}
+		}
+		if reading.Ours && reading.Value == converge.Present {
+			did.added.Insert(id)
+		}
+	}
+	for _, id := range env.Journal.Keys(ownerAddSlot) {
+		if env.Journal.Read(ownerAddSlot+id, converge.Presence(listed[id] != nil)).Lagging && seats[id] != nil {
+			seats[id].Owner = true
+		}
+	}
+	for _, id := range env.Journal.Keys(roleSlot) {
+		if s := seats[id]; s != nil {
+			reading := env.Journal.Read(roleSlot+id, roleName(s.Owner))
+			s.Owner = reading.Value == roleName(true)
+			if reading.Recovered {
+				did.noteRole(id, s.Owner)
+			}
+		}
+	}
+	return seats
+}
+
+func roleName(owner bool) string {
+	if owner {
+		return string(v1alpha1.RoleOwner)
+	}
+	return string(v1alpha1.RoleMember)
+}

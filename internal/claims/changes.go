@@ -1,0 +1,141 @@
+package claims
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// The new policy is made first and the old one deleted last.
+const (
+	stageWritePolicy = iota
+	stageRelink
+	stageDeletePolicy
+)
+
+// newPolicy stands for the id of a policy that an earlier stage has yet to create.
+const newPolicy = "the new policy"
+
+const refusedDefinition = "Graph refused spec.policy.definition and does not say which entry is wrong; " +
+	"status.warnings lists what looks suspect. Any earlier policy is unchanged."
+
+func contentDigest(name, definition string) string { return converge.Digest(name, definition) }
+
+func (d *policyDiff) createChange(name string, definition Definition) converge.Change {
+	status := &d.obj.Status
+	return converge.Change{
+		Action:  converge.Create,
+		Subject: "claims mapping policy",
+		Fields:  []converge.FieldChange{{Name: "displayName", New: name}, {Name: "definition", New: definition.String()}},
+		Stage:   stageWritePolicy,
+		Once:    true,
+		Slots:   []converge.Slot{{Key: policySlot, Value: converge.Present}},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			policy, err := env.Graph.CreateClaimsPolicy(ctx, name, definition.String())
+			if err == nil {
+				status.OwnedPolicyID, status.OwnedPolicyCreatedAt = policy.ID, env.Stamp()
+			}
+			return converge.Advise(err, graph.Rejected, refusedDefinition)
+		},
+	}
+}
+
+func updateChange(policy graph.ClaimsPolicy, have, name string, definition Definition) converge.Change {
+	change := converge.Change{
+		Action:  converge.Update,
+		Subject: "claims mapping policy " + policy.ID,
+		Stage:   stageWritePolicy,
+		Slots:   []converge.Slot{{Key: contentSlot, Value: contentDigest(name, definition.String())}},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			return converge.Advise(env.Graph.UpdateClaimsPolicy(ctx, policy.ID, name, definition.String()), graph.Rejected, refusedDefinition)
+		},
+	}
+	if policy.DisplayName != name {
+		change.Fields = append(change.Fields, converge.FieldChange{Name: "displayName", Old: policy.DisplayName, New: name})
+	}
+	if have != definition.String() {
+		change.Fields = append(change.Fields, converge.FieldChange{Name: "definition", Old: have, New: definition.String()})
+	}
+	return change
+}
+
+func deleteChange(policy graph.ClaimsPolicy) converge.Change {
+	return converge.Change{
+		Action:  converge.Remove,
+		Subject: "claims mapping policy " + policy.ID,
+		Stage:   stageDeletePolicy,
+		Slots:   []converge.Slot{{Key: deletedSlot + policy.ID, Value: converge.Absent}},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			return env.Graph.DeleteClaimsPolicy(ctx, policy.ID)
+		},
+	}
+}
+
+// relink changes which policy a service principal has. Graph has no call to replace one.
+type relink struct {
+	remove []string
+	add    string
+	// fallback is assigned when add fails, so that the application is not left without a policy.
+	fallback string
+	// result is what is assigned afterwards.
+	result []string
+}
+
+func (d *policyDiff) relinkChange(link relink) converge.Change {
+	var removed []string
+	for _, id := range link.remove {
+		removed = append(removed, d.label(id))
+	}
+	principalID := d.principal.ID
+	change := converge.Change{
+		Action:  converge.Update,
+		Subject: "policy assignment of service principal " + principalID,
+		Fields:  []converge.FieldChange{{Name: "policy", Old: strings.Join(removed, ", "), New: cmp.Or(d.label(link.add), "none")}},
+		Stage:   stageRelink,
+		Slots:   []converge.Slot{{Key: assignmentSlot, Value: joinIDs(link.result)}},
+		Apply:   func(ctx context.Context, env *converge.Env) error { return link.apply(ctx, env, principalID) },
+	}
+	switch {
+	case link.add == "":
+		change.Action = converge.Remove
+	case len(link.remove) == 0:
+		change.Action = converge.Create
+	}
+	if link.add != "" && !d.env.Deleting {
+		change.Slots = append(change.Slots, converge.Slot{Key: linkSlot + link.add, Value: converge.Present})
+	}
+	return change
+}
+
+func (l relink) apply(ctx context.Context, env *converge.Env, principalID string) error {
+	for _, id := range l.remove {
+		// If the link is in fact still there, the assignment that follows is refused.
+		if err := env.Graph.UnassignPolicy(ctx, principalID, id); err != nil && (l.add == "" || !graph.IsNotFound(err)) {
+			return err
+		}
+		ctx = graph.Urgent(ctx) // From here on the application has no policy.
+	}
+	if l.add == "" {
+		return nil
+	}
+	err := env.Graph.AssignPolicy(ctx, principalID, l.add)
+	if err == nil || graph.ClassOf(err) == graph.Paced {
+		return err
+	}
+	if l.fallback != "" && l.fallback != l.add && env.Graph.AssignPolicy(graph.Urgent(ctx), principalID, l.fallback) == nil {
+		env.Warnf("RolledBack", "Assigning the policy %s failed, so the policy %s was assigned again.", l.add, l.fallback)
+	}
+	if graph.IsNotFound(err) {
+		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the policy %s to replicate in Entra.", l.add).Because(err)
+	}
+	// A refusal may only mean that the list of assigned policies was out of date.
+	if graph.ClassOf(err) == graph.Rejected {
+		return converge.Suspectf(v1alpha1.ReasonRejected,
+			"Graph refused to assign the policy %s. Check in Entra that the service principal has no other.", l.add).Because(err)
+	}
+	return err
+}

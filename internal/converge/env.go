@@ -1,0 +1,86 @@
+package converge
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// Env is what the caller lends to a Subject.
+type Env struct {
+	Graph *graph.Client
+	// TenantID is the tenant that Graph acts as, in lower case.
+	TenantID string
+	Now      time.Time
+	// Enforcing is false in Observe mode, where the record must claim nothing.
+	Enforcing bool
+	// Deleting asks Diff for the changes that undo the object.
+	Deleting bool
+	// Freshness is Shared during a routine check, which may use snapshots and skip costly reads.
+	Freshness graph.Freshness
+	// Background is for reads that only inform status and never decide a write.
+	Background graph.Freshness
+	Journal    *Journal
+	Peers      Peers
+	// Events collects what is worth telling. The caller sends them once status is saved.
+	Events []Event
+}
+
+// NewEnv returns the Env for one run of work on obj. The doubt must outlive the run.
+func NewEnv(kind Kind, obj v1alpha1.Object, peers Peers, doubt *Doubt) *Env {
+	env := &Env{
+		Enforcing: obj.CommonSpec().Mode != v1alpha1.ModeObserve,
+		Deleting:  obj.GetDeletionTimestamp() != nil,
+		Peers:     peers,
+	}
+	env.Journal = &Journal{writes: &obj.CommonStatus().UnconfirmedWrites, now: &env.Now, lag: kind.Lag, doubt: doubt}
+	return env
+}
+
+// Use sets the client, and with it the tenant.
+func (e *Env) Use(client *graph.Client) {
+	e.Graph, e.TenantID = client, client.TenantID()
+}
+
+// Event is a Kubernetes Event to be.
+type Event struct {
+	Warning bool
+	Reason  string
+	Message string
+}
+
+// Notef adds a Normal Event.
+func (e *Env) Notef(reason, format string, args ...any) {
+	e.Events = append(e.Events, Event{Reason: reason, Message: fmt.Sprintf(format, args...)})
+}
+
+// Warnf adds a Warning Event.
+func (e *Env) Warnf(reason, format string, args ...any) {
+	e.Events = append(e.Events, Event{Warning: true, Reason: reason, Message: fmt.Sprintf(format, args...)})
+}
+
+// Stamp returns the present time as status can store it, in whole seconds.
+func (e *Env) Stamp() *metav1.Time {
+	return &metav1.Time{Time: e.Now.Truncate(time.Second)}
+}
+
+// StampAfter returns a storable time that is at least wait from now.
+func (e *Env) StampAfter(wait time.Duration) *metav1.Time {
+	return &metav1.Time{Time: e.Now.Add(wait + time.Second - 1).Truncate(time.Second)}
+}
+
+// Peers finds the other objects that are managed alongside a Subject.
+type Peers interface {
+	// ActingAs returns the allowed objects of a kind that act as a tenant on one target. They are read-only.
+	ActingAs(ctx context.Context, kind v1alpha1.Kind, tenantID, targetID string) ([]v1alpha1.Object, error)
+	// OrganizationsListing returns the allowed organizations whose spec lists a tenant. They are read-only.
+	OrganizationsListing(ctx context.Context, tenantID string) ([]v1alpha1.Object, error)
+}
+
+// NameOf returns an object's namespace and name as messages give them.
+func NameOf(obj v1alpha1.Object) string { return obj.GetNamespace() + "/" + obj.GetName() }

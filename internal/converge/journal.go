@@ -1,0 +1,209 @@
+package converge
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+)
+
+const (
+	// DoubtWindow is how long reads may take to show a write whose reply was lost.
+	DoubtWindow = 90 * time.Second
+	// ignoredWriteRest is how long a write that Graph twice accepted and never showed is left alone.
+	ignoredWriteRest = 24 * time.Hour
+)
+
+// Values for a Slot that stands for the existence of something.
+const (
+	Present = "present"
+	Absent  = "absent"
+)
+
+// Presence returns Present or Absent.
+func Presence(exists bool) string {
+	if exists {
+		return Present
+	}
+	return Absent
+}
+
+// Slot is one value in Graph. Neither key nor value is empty.
+type Slot struct{ Key, Value string }
+
+// Doubt remembers that a write may have been made although no success was seen. It
+// lives in memory: after a restart every saved intent is in doubt, and an intent that
+// Graph keeps refusing costs no status write.
+type Doubt struct{ since *time.Time }
+
+// Raise starts the window in which reads may not yet show such a write.
+func (d *Doubt) Raise(now time.Time) { d.since = &now }
+
+// Journal gives an object read-your-writes consistency, which Graph denies to
+// applications. It is kept in status.unconfirmedWrites.
+type Journal struct {
+	writes *[]v1alpha1.Write
+	now    *time.Time
+	lag    time.Duration
+	doubt  *Doubt
+	// observed holds what the present Diff read, until settle acts on it.
+	observed map[string]string
+}
+
+// Reading is what to believe about a slot.
+type Reading struct {
+	Value string
+	// Ours says that a write of this object produced Value.
+	Ours bool
+	// Lagging says that Value comes from an accepted write that the read did not show.
+	Lagging bool
+	// Recovered says that the read is the first news of the write: its reply was lost.
+	Recovered bool
+}
+
+// Read weighs an observed value against this object's recent writes.
+func (j *Journal) Read(key, observed string) Reading {
+	write := j.find(key)
+	if write == nil {
+		return Reading{Value: observed}
+	}
+	if j.observed == nil {
+		j.observed = map[string]string{}
+	}
+	j.observed[key] = observed
+	switch {
+	case write.Accepted == observed:
+		return Reading{Value: observed, Ours: true}
+	case j.trusted(write):
+		return Reading{Value: write.Accepted, Ours: true, Lagging: true}
+	case write.Intended == observed && j.doubt.since != nil:
+		return Reading{Value: observed, Ours: true, Recovered: true}
+	default:
+		return Reading{Value: observed}
+	}
+}
+
+// Keys returns the rest of each key that starts with prefix.
+func (j *Journal) Keys(prefix string) []string {
+	var keys []string
+	for _, write := range *j.writes {
+		if rest, ok := strings.CutPrefix(write.Key, prefix); ok {
+			keys = append(keys, rest)
+		}
+	}
+	return keys
+}
+
+// Intend notes writes that are about to be sent. Status must be saved before they are.
+func (j *Journal) Intend(slots ...Slot) {
+	for _, slot := range slots {
+		j.entry(slot.Key).Intended = slot.Value
+	}
+}
+
+// Accept notes writes that Graph answered with success.
+func (j *Journal) Accept(slots ...Slot) {
+	for _, slot := range slots {
+		write := j.entry(slot.Key)
+		next := v1alpha1.Write{Key: slot.Key, Accepted: slot.Value, AcceptedAt: &metav1.Time{Time: j.now.Truncate(time.Second)}}
+		switch {
+		case j.trusted(write):
+			next.Overtook = write.Overtook || write.Accepted != slot.Value
+		case write.Accepted == slot.Value:
+			next.Repeats = write.Repeats + 1
+		}
+		*write = next
+	}
+}
+
+// InDoubt reports whether any of the keys, or with none given any key, may have been written unseen.
+func (j *Journal) InDoubt(keys ...string) bool {
+	return j.doubt.since != nil && slices.ContainsFunc(*j.writes, func(write v1alpha1.Write) bool {
+		return write.Intended != "" && (len(keys) == 0 || slices.Contains(keys, write.Key))
+	})
+}
+
+// Unconfirmed reports whether an accepted write still waits for a read to show it, and the age of the newest.
+func (j *Journal) Unconfirmed() (age time.Duration, found bool) {
+	age = j.lag
+	for i := range *j.writes {
+		if write := &(*j.writes)[i]; j.trusted(write) {
+			age, found = min(age, j.now.Sub(write.AcceptedAt.Time)), true
+		}
+	}
+	return age, found
+}
+
+// Ignored reports whether Graph has twice accepted this change without ever showing it.
+func (j *Journal) Ignored(change Change) bool {
+	return slices.ContainsFunc(change.Slots, func(slot Slot) bool {
+		write := j.find(slot.Key)
+		return write != nil && write.Accepted == slot.Value && write.Repeats > 0 && write.AcceptedAt != nil &&
+			!j.trusted(write) && j.now.Sub(write.AcceptedAt.Time) < ignoredWriteRest
+	})
+}
+
+// Restart gives ignored writes another try.
+func (j *Journal) Restart() {
+	for i := range *j.writes {
+		(*j.writes)[i].Repeats = 0
+	}
+}
+
+// settle drops the entries that the latest Diff made needless.
+func (j *Journal) settle(planned []Change) {
+	if j.doubt.since != nil && j.now.Sub(*j.doubt.since) >= DoubtWindow {
+		j.doubt.since = nil
+	}
+	wanted := map[Slot]bool{}
+	for _, change := range planned {
+		for _, slot := range change.Slots {
+			wanted[slot] = true
+		}
+	}
+	var kept []v1alpha1.Write
+	for _, write := range *j.writes {
+		observed, trusted := j.observed[write.Key], j.trusted(&write)
+		landed := !trusted && write.Intended == observed
+		// An intent that is planned again stays, so that a repeated refusal leaves status as it is.
+		if landed || j.doubt.since == nil && !wanted[Slot{write.Key, write.Intended}] {
+			write.Intended = ""
+		}
+		confirmed := write.Accepted == observed && (!write.Overtook || !trusted)
+		// A write that was never shown stays while it is planned again, to count the repeats.
+		if confirmed || !trusted && !wanted[Slot{write.Key, write.Accepted}] {
+			write = v1alpha1.Write{Key: write.Key, Intended: write.Intended}
+		}
+		if write.Intended != "" || write.Accepted != "" {
+			kept = append(kept, write)
+		}
+	}
+	*j.writes, j.observed = kept, nil
+	if !j.InDoubt() {
+		j.doubt.since = nil
+	}
+}
+
+func (j *Journal) trusted(write *v1alpha1.Write) bool {
+	return write.Accepted != "" && write.AcceptedAt != nil && j.now.Sub(write.AcceptedAt.Time) < j.lag
+}
+
+func (j *Journal) find(key string) *v1alpha1.Write {
+	for i := range *j.writes {
+		if (*j.writes)[i].Key == key {
+			return &(*j.writes)[i]
+		}
+	}
+	return nil
+}
+
+func (j *Journal) entry(key string) *v1alpha1.Write {
+	if write := j.find(key); write != nil {
+		return write
+	}
+	*j.writes = append(*j.writes, v1alpha1.Write{Key: key})
+	return &(*j.writes)[len(*j.writes)-1]
+}

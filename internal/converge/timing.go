@@ -1,0 +1,23 @@
+package converge
+
+import (
+	"hash/fnv"
+	"time"
+)
+
+// Backoff returns a wait that grows with the time already waited, between least and most.
+func Backoff(waited, least, most time.Duration) time.Duration {
+	return min(max(waited, least), most)
+}
+
+// Jitter lengthens an interval by up to 5%, by the same amount each time for one seed.
+func Jitter(interval time.Duration, seed string) time.Duration {
+	return interval + Offset(interval/20, seed)
+}
+
+// Offset returns a duration below span that depends only on seed.
+func Offset(span time.Duration, seed string) time.Duration {
+	hash := fnv.New32a()
+	_, _ = hash.Write([]byte(seed))
+	return time.Duration(float64(span) * float64(hash.Sum32()) / (1 << 32))
+}

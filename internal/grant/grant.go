@@ -1,0 +1,99 @@
+// Package grant decides who may use a TenantConnection.
+package grant
+
+import (
+	"fmt"
+	"slices"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/labels"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+)
+
+// Request describes an object that wants to use a connection.
+type Request struct {
+	Namespace       string
+	NamespaceLabels labels.Set
+	Kind            v1alpha1.Kind
+	Target          converge.Target
+}
+
+// Decision is the answer of a connection's rules.
+type Decision int
+
+// The decisions, from worst to best.
+const (
+	Denied Decision = iota
+	// DependsOnApp means that the object is allowed only if its service principal,
+	// which is not resolved yet, turns out to belong to a listed application.
+	DependsOnApp
+	Allowed
+)
+
+// Decide applies the rules. With no rule that admits the request, it is denied.
+func Decide(rules []v1alpha1.AccessGrant, request Request) Decision {
+	best := Denied
+	for _, rule := range rules {
+		best = max(best, decide(rule, request))
+	}
+	return best
+}
+
+func decide(rule v1alpha1.AccessGrant, request Request) Decision {
+	if !admitsNamespace(rule, request) || len(rule.Kinds) > 0 && !slices.Contains(rule.Kinds, request.Kind) {
+		return Denied
+	}
+	switch request.Kind {
+	case v1alpha1.KindChannelMembership:
+		return admitsID(rule.TeamIDs, request.Target.TeamID)
+	case v1alpha1.KindClaimsMappingAssignment:
+		if len(rule.AppIDs) > 0 && request.Target.AppID == "" {
+			return DependsOnApp
+		}
+		return admitsID(rule.AppIDs, request.Target.AppID)
+	default:
+		return Allowed
+	}
+}
+
+func admitsNamespace(rule v1alpha1.AccessGrant, request Request) bool {
+	if rule.NamespaceSelector == nil {
+		return slices.Contains(rule.Namespaces, request.Namespace)
+	}
+	selector, err := metav1.LabelSelectorAsSelector(rule.NamespaceSelector)
+	return err == nil && selector.Matches(request.NamespaceLabels)
+}
+
+func admitsID(listed []v1alpha1.GUID, id string) Decision {
+	if len(listed) == 0 || slices.ContainsFunc(listed, func(g v1alpha1.GUID) bool { return g.Lower() == id }) {
+		return Allowed
+	}
+	return Denied
+}
+
+// Validate finds a selector that cannot be parsed. Such a rule admits nobody.
+func Validate(rules []v1alpha1.AccessGrant) error {
+	for i, rule := range rules {
+		if _, err := metav1.LabelSelectorAsSelector(rule.NamespaceSelector); err != nil {
+			return fmt.Errorf("spec.access[%d].namespaceSelector: %w", i, err)
+		}
+	}
+	return nil
+}
+
+// Refusal explains a denial. It is the same whatever Graph holds, so that it reveals nothing.
+func Refusal(connection string, request Request) *converge.Problem {
+	limit := ""
+	switch request.Kind {
+	case v1alpha1.KindChannelMembership:
+		limit = " for this team (teamIds)"
+	case v1alpha1.KindClaimsMappingAssignment:
+		limit = " for this application (appIds)"
+	default:
+	}
+	return converge.Stallf(v1alpha1.ReasonNotAllowed,
+		"TenantConnection %q does not admit a %s from namespace %q%s. Ask a cluster admin to add a rule to its spec.access.",
+		connection, request.Kind, request.Namespace, limit)
+}

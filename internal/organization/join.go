@@ -1,0 +1,147 @@
+package organization
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"k8s.io/apimachinery/pkg/runtime"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// JoinKind is MultiTenantJoin.
+var JoinKind = converge.Kind{
+	Name:            v1alpha1.KindMultiTenantJoin,
+	New:             func() v1alpha1.Object { return &v1alpha1.MultiTenantJoin{} },
+	NewList:         func() runtime.Object { return &v1alpha1.MultiTenantJoinList{} },
+	Bind:            func(obj v1alpha1.Object) converge.Subject { return &join{obj: obj.(*v1alpha1.MultiTenantJoin)} },
+	Interval:        converge.DefaultInterval,
+	Lag:             converge.DirectoryLag,
+	OrphanByDefault: true,
+}
+
+const (
+	defaultJoinWindow  = 2 * time.Hour
+	defaultMaxAttempts = 5
+)
+
+type join struct {
+	converge.Singleton
+	obj *v1alpha1.MultiTenantJoin
+
+	request graph.JoinRequest
+	membership
+	// awaitedOwner is the MultiTenantOrganization that has yet to add this tenant.
+	awaitedOwner string
+	// founder is a MultiTenantOrganization that is founding an organization as this tenant.
+	founder string
+}
+
+func (j *join) adder() string { return j.obj.Spec.AddedByTenantID.Lower() }
+
+func (j *join) window() time.Duration { return j.obj.Spec.JoinWindow.Or(defaultJoinWindow) }
+
+func (j *join) maxAttempts() int32 {
+	if j.obj.Spec.MaxAttempts == 0 {
+		return defaultMaxAttempts
+	}
+	return j.obj.Spec.MaxAttempts
+}
+
+// Restart gives a join that has used up its attempts a new set. One that is between attempts
+// keeps its schedule, so that asking for a fresh read does not spend them early.
+func (j *join) Restart() {
+	status := &j.obj.Status
+	if status.FailedAt != nil && status.Attempts >= j.maxAttempts() {
+		status.Attempts = 0
+	}
+}
+
+func (j *join) Observe(ctx context.Context, env *converge.Env) (err error) {
+	if j.adder() == env.TenantID && !env.Deleting {
+		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"spec.addedByTenantId is the connection's own tenant. Use the joining tenant's connection, and give the owner's tenant id.")
+	}
+	if j.request, err = env.Graph.JoinRequest(ctx); err != nil {
+		return err
+	}
+	j.membership = membership{}
+	if j.inFlight() && j.request.AddedByTenantID == j.adder() && !j.obj.Status.SeenInOrganization {
+		return nil // A poll costs one request.
+	}
+	if err := j.read(ctx, env.Graph); err != nil {
+		return err
+	}
+	return j.observePeers(ctx, env)
+}
+
+func (j *join) observePeers(ctx context.Context, env *converge.Env) error {
+	j.awaitedOwner, j.founder = "", ""
+	owners, err := env.Peers.ActingAs(ctx, v1alpha1.KindMultiTenantOrganization, j.adder(), converge.WholeTenant.ID)
+	if err != nil {
+		return err
+	}
+	added := slices.ContainsFunc(owners, func(owner v1alpha1.Object) bool {
+		return HasAdded(owner.(*v1alpha1.MultiTenantOrganization), env.TenantID)
+	})
+	if i := slices.IndexFunc(owners, isActing); i >= 0 && !added {
+		j.awaitedOwner = converge.NameOf(owners[i])
+	}
+
+	founders, err := env.Peers.ActingAs(ctx, v1alpha1.KindMultiTenantOrganization, env.TenantID, converge.WholeTenant.ID)
+	if i := slices.IndexFunc(founders, isFounding); i >= 0 {
+		j.founder = converge.NameOf(founders[i])
+	}
+	return err
+}
+
+func (j *join) failed() bool {
+	return j.request.Transition != nil && j.request.Transition.Status == statusFailed
+}
+
+// requested reports whether Graph's record holds a join request, in whatever state.
+func (j *join) requested() bool {
+	return j.request.AddedByTenantID != "" && j.request.AddedByTenantID != graph.ZeroGUID
+}
+
+func (j *join) inFlight() bool {
+	return j.requested() && !j.failed() && j.request.MemberState != stateActive && j.request.MemberState != stateRemoved
+}
+
+// standing says where the tenant is, relative to the organization that the spec names.
+type standing int
+
+const (
+	outside standing = iota
+	inside
+	elsewhere
+)
+
+func (j *join) standing(env *converge.Env) standing {
+	recordActive := j.request.MemberState == stateActive
+	viaAdder := j.request.AddedByTenantID == j.adder()
+	switch {
+	case j.isActive(env.TenantID):
+		// Any owner of the same organization may have added the tenant.
+		if recordActive && viaAdder || j.isActive(j.adder()) {
+			return inside
+		}
+		return elsewhere
+	case recordActive && viaAdder && (j.membersErr != nil || j.justJoined(env)):
+		return inside
+	case recordActive && j.membersErr != nil, j.inFlight() && !viaAdder:
+		return elsewhere
+	default:
+		return outside
+	}
+}
+
+// justJoined reports whether the record may be ahead of the organization. Later, a
+// record that still says active is a leftover from before a removal.
+func (j *join) justJoined(env *converge.Env) bool {
+	status := &j.obj.Status
+	return !status.SeenInOrganization && status.RequestedAt != nil && env.Now.Sub(status.RequestedAt.Time) < 2*j.window()
+}

@@ -1,0 +1,65 @@
+package organization
+
+import (
+	"context"
+	"slices"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+const leaveSlot = "leave"
+
+// diffLeave takes the tenant out of the organization, for deletionPolicy Delete.
+func (j *join) diffLeave(env *converge.Env, where standing, record converge.Reading) converge.Plan {
+	status := &j.obj.Status
+	self := j.member(env.TenantID)
+	if env.Journal.Read(leaveSlot, converge.Presence(heading(self) != converge.Absent)).Recovered {
+		status.LeaveRequestedAt = env.Stamp()
+	}
+	stillListed := self != nil && self.State == stateRemoved
+	switch {
+	case where == outside && record.Value == j.adder() && (record.Lagging || j.inFlight()):
+		plan := j.awaitJoin(env)
+		plan.Problem.Message = "A running join cannot be called off, so the tenant leaves once it has joined. " + plan.Problem.Message
+		return plan
+	case where != inside && !stillListed:
+		return converge.Plan{}
+	case changeFailed(self) && self.Transition.DesiredState == stateRemoved:
+		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonRejected,
+			"Graph failed to remove this tenant from the organization: %s. Leave it in the admin center.", self.Transition.Details)}
+	case status.LeaveRequestedAt != nil || self != nil && heading(self) == converge.Absent:
+		if status.LeaveRequestedAt == nil {
+			status.LeaveRequestedAt = env.Stamp()
+		}
+		return converge.Plan{Recheck: pollAfter(env.Now.Sub(status.LeaveRequestedAt.Time)), Problem: converge.Waitf(v1alpha1.ReasonProgressing,
+			"The tenant asked to leave at %s. Graph may take 2h to remove it.", converge.Timestamp(status.LeaveRequestedAt.Time))}
+	case j.membersErr != nil:
+		return converge.Plan{Problem: converge.Explain(j.membersErr)}
+	case self == nil || self.State != stateActive:
+		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to list the organization's tenants before leaving.")}
+	case !j.anotherOwnerStays(env.TenantID):
+		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonLastOwner,
+			"No other active owner would remain, so leaving could dissolve the organization. Make another tenant an owner first.")}
+	}
+	return converge.Plan{Changes: []converge.Change{{
+		Action:  converge.Remove,
+		Subject: "this tenant from the organization",
+		Once:    true,
+		Slots:   []converge.Slot{{Key: leaveSlot, Value: converge.Absent}},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			err := env.Graph.RemoveOrganizationMember(ctx, env.TenantID)
+			if err == nil {
+				status.LeaveRequestedAt = env.Stamp()
+			}
+			return err
+		},
+	}}}
+}
+
+func (m *membership) anotherOwnerStays(tenantID string) bool {
+	return slices.ContainsFunc(m.members, func(other graph.OrganizationMember) bool {
+		return other.TenantID != tenantID && other.State == stateActive && other.Role == roleOwner && heading(&other) == roleOwner
+	})
+}

@@ -1,0 +1,108 @@
+// Package organization manages both halves of a multi-tenant organization:
+// the owner that adds tenants, and the tenant that joins.
+package organization
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// Graph's words for states and roles.
+const (
+	stateActive  = "active"
+	statePending = "pending"
+	stateRemoved = "removed"
+	statusFailed = "failed"
+	roleOwner    = string(v1alpha1.RoleOwner)
+	roleMember   = string(v1alpha1.RoleMember)
+)
+
+// maxActiveTenants is the documented cap, which Microsoft support can raise.
+const maxActiveTenants = 100
+
+// membership is the organization as one tenant sees it.
+type membership struct {
+	organization graph.Organization
+	members      []graph.OrganizationMember
+	// membersErr is Graph's refusal to list the members. What it shows to a
+	// tenant that is pending, or has just left, is not documented.
+	membersErr error
+}
+
+func (m *membership) read(ctx context.Context, client *graph.Client) (err error) {
+	*m = membership{}
+	if m.organization, err = client.Organization(ctx); err != nil || !m.organization.Active {
+		return err
+	}
+	m.members, err = client.OrganizationMembers(ctx)
+	if converge.IsRefusal(err) {
+		m.membersErr = err
+		return nil
+	}
+	return err
+}
+
+func (m *membership) member(tenantID string) *graph.OrganizationMember {
+	i := slices.IndexFunc(m.members, func(member graph.OrganizationMember) bool { return member.TenantID == tenantID })
+	if i < 0 {
+		return nil
+	}
+	return &m.members[i]
+}
+
+func (m *membership) isActive(tenantID string) bool {
+	member := m.member(tenantID)
+	return member != nil && member.State == stateActive
+}
+
+// heading returns the role that a member has once what is queued is done, or Absent.
+func heading(member *graph.OrganizationMember) string {
+	switch {
+	case member == nil || member.State == stateRemoved:
+		return converge.Absent
+	case member.Transition == nil || member.Transition.Status == statusFailed:
+		return member.Role
+	case member.Transition.DesiredState == stateRemoved:
+		return converge.Absent
+	case member.Transition.DesiredRole != "":
+		return member.Transition.DesiredRole
+	default:
+		return member.Role
+	}
+}
+
+// changeFailed reports whether a role change or a removal failed. A failed join is the joiner's affair.
+func changeFailed(member *graph.OrganizationMember) bool {
+	if member == nil || member.Transition == nil || member.Transition.Status != statusFailed {
+		return false
+	}
+	desiredRole := member.Transition.DesiredRole
+	return member.Transition.DesiredState == stateRemoved || desiredRole != "" && desiredRole != member.Role
+}
+
+// pollAfter spaces the polls of an asynchronous change: quick at first, and about 50 in two hours.
+func pollAfter(waited time.Duration) time.Duration {
+	if waited < 30*time.Second {
+		return 3 * time.Second
+	}
+	return converge.Backoff(waited/4, 5*time.Second, 5*time.Minute)
+}
+
+// isActing reports whether an object is one that may write to Graph.
+func isActing(obj v1alpha1.Object) bool {
+	spec := obj.CommonSpec()
+	return spec.Mode != v1alpha1.ModeObserve && !spec.Suspend && obj.GetDeletionTimestamp() == nil
+}
+
+// HasAdded reports whether an organization's status shows a tenant as pending or active.
+func HasAdded(owner *v1alpha1.MultiTenantOrganization, tenantID string) bool {
+	return slices.ContainsFunc(owner.Status.Tenants, func(tenant v1alpha1.OrganizationTenantStatus) bool {
+		leaving := tenant.TransitionDetails != nil && tenant.TransitionDetails.DesiredState == stateRemoved
+		return tenant.TenantID == tenantID && tenant.State != stateRemoved && !leaving
+	})
+}

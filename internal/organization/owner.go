@@ -1,0 +1,220 @@
+package organization
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// OwnerKind is MultiTenantOrganization.
+var OwnerKind = converge.Kind{
+	Name:    v1alpha1.KindMultiTenantOrganization,
+	New:     func() v1alpha1.Object { return &v1alpha1.MultiTenantOrganization{} },
+	NewList: func() runtime.Object { return &v1alpha1.MultiTenantOrganizationList{} },
+	Bind: func(obj v1alpha1.Object) converge.Subject {
+		return &owner{obj: obj.(*v1alpha1.MultiTenantOrganization)}
+	},
+	Interval:        converge.DefaultInterval,
+	Lag:             converge.DirectoryLag,
+	OrphanByDefault: true,
+}
+
+const (
+	organizationSlot = "organization"
+	nameSlot         = "displayName"
+	descriptionSlot  = "description"
+
+	// foundingPause lets the other objects of one kubectl apply arrive, among
+	// which may be a MultiTenantJoin for the same tenant.
+	foundingPause = 2 * time.Second
+)
+
+type owner struct {
+	converge.Singleton
+	obj *v1alpha1.MultiTenantOrganization
+
+	membership
+	// otherPlans says why the tenant, which is in no organization, is meant for another one.
+	otherPlans string
+}
+
+// Restart makes failed role changes and removals due now.
+func (o *owner) Restart() {
+	if o.obj.Status.RetryAt != nil {
+		o.obj.Status.RetryAt = &metav1.Time{Time: time.Unix(1, 0)}
+	}
+}
+
+func (o *owner) Observe(ctx context.Context, env *converge.Env) (err error) {
+	if err := o.read(ctx, env.Graph); err != nil {
+		return err
+	}
+	o.otherPlans = ""
+	if !o.organization.Active && !env.Deleting {
+		o.otherPlans, err = findOtherPlans(ctx, env, o.obj)
+	}
+	return err
+}
+
+func findOtherPlans(ctx context.Context, env *converge.Env, self v1alpha1.Object) (string, error) {
+	request, err := env.Graph.JoinRequest(ctx)
+	if err != nil {
+		return "", err
+	}
+	if (&join{request: request}).inFlight() {
+		return "it has asked to join the organization of tenant " + request.AddedByTenantID, nil
+	}
+	joins, err := env.Peers.ActingAs(ctx, v1alpha1.KindMultiTenantJoin, env.TenantID, converge.WholeTenant.ID)
+	if err != nil {
+		return "", err
+	}
+	if len(joins) > 0 {
+		return "MultiTenantJoin " + converge.NameOf(joins[0]) + " joins it to another", nil
+	}
+	listing, err := env.Peers.OrganizationsListing(ctx, env.TenantID)
+	for _, other := range listing {
+		if other.CommonSpec().ConnectionRef != self.CommonSpec().ConnectionRef {
+			return "MultiTenantOrganization " + converge.NameOf(other) + " lists it", nil
+		}
+	}
+	return "", err
+}
+
+// isFounding reports whether an object has saved its intent to found an organization.
+func isFounding(obj v1alpha1.Object) bool {
+	return slices.ContainsFunc(obj.CommonStatus().UnconfirmedWrites, func(write v1alpha1.Write) bool {
+		return write.Key == organizationSlot && cmp.Or(write.Intended, write.Accepted) == converge.Present
+	})
+}
+
+func (o *owner) Diff(env *converge.Env) converge.Plan {
+	self := o.member(env.TenantID)
+	exists := env.Journal.Read(organizationSlot, converge.Presence(o.organization.Active && (self == nil || heading(self) != converge.Absent)))
+	if exists.Ours && exists.Value == converge.Present {
+		o.obj.Status.DescriptionSet = o.obj.Status.DescriptionSet || o.obj.Spec.Description != ""
+	}
+	o.mirror()
+	if o.organization.Active {
+		o.obj.Status.FoundingSince = nil
+	}
+	if problem := o.checkOwnEntry(env); problem != nil && !env.Deleting {
+		return converge.Plan{Problem: problem}
+	}
+	switch {
+	case exists.Lagging, o.organization.Active && exists.Value == converge.Absent:
+		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to finish creating or dissolving the organization.")}
+	case !o.organization.Active && env.Deleting:
+		return converge.Plan{}
+	case !o.organization.Active:
+		return o.found(env)
+	case o.membersErr != nil:
+		return converge.Plan{Problem: converge.Explain(o.membersErr)}
+	case self == nil:
+		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to list this tenant in its organization.")}
+	case self.State != stateActive || self.Role != roleOwner:
+		if env.Deleting {
+			return converge.Plan{}
+		}
+		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonNotOwner,
+			"This tenant is %s in the organization %q with the role %s, and only an active owner can manage it. "+
+				"Use an owner's connection, or have an owner promote this tenant.", self.State, o.organization.DisplayName, self.Role)}
+	case env.Deleting:
+		return o.dissolve(env)
+	}
+	plan := o.diffTenants(env)
+	plan.Changes = append(o.diffNames(env), plan.Changes...)
+	return plan
+}
+
+func (o *owner) checkOwnEntry(env *converge.Env) *converge.Problem {
+	for i, tenant := range o.obj.Spec.Tenants {
+		if tenant.TenantID.Lower() == env.TenantID && tenant.Role == v1alpha1.RoleMember {
+			return converge.Stallf(v1alpha1.ReasonInvalidSpec,
+				"spec.tenants[%d] would demote the connection's own tenant, which could then manage nothing. Remove the entry.", i)
+		}
+	}
+	return nil
+}
+
+func (o *owner) found(env *converge.Env) converge.Plan {
+	spec, status := &o.obj.Spec, &o.obj.Status
+	status.AddedTenants = nil
+	if o.otherPlans != "" {
+		status.FoundingSince = nil
+		return converge.Plan{Problem: converge.Suspectf(v1alpha1.ReasonConflict,
+			"This tenant will not found an organization, because %s and a tenant can be in only one. Remove one of the two.", o.otherPlans)}
+	}
+	plan := o.diffTenants(env)
+	create := converge.Change{
+		Action:  converge.Create,
+		Subject: "organization",
+		Fields:  []converge.FieldChange{{Name: nameSlot, New: spec.DisplayName}},
+		Once:    true,
+		Slots:   []converge.Slot{{Key: organizationSlot, Value: converge.Present}},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			return converge.Advise(env.Graph.CreateOrganization(ctx, spec.DisplayName, spec.Description), graph.Rejected,
+				"The organization could not be created. The tenant needs an Entra ID P1 licence and must not be in another organization.")
+		},
+	}
+	plan.Changes = append([]converge.Change{create}, plan.Changes...)
+	if env.Enforcing {
+		if status.FoundingSince == nil {
+			status.FoundingSince = env.StampAfter(0)
+		}
+		plan.NotBefore = status.FoundingSince.Add(foundingPause)
+	}
+	return plan
+}
+
+func (o *owner) diffNames(env *converge.Env) []converge.Change {
+	spec, status := &o.obj.Spec, &o.obj.Status
+	change := converge.Change{Action: converge.Update, Subject: "organization"}
+	differs := func(slot, have, want string) bool {
+		if env.Journal.Read(slot, converge.Digest(have)).Value == converge.Digest(want) {
+			return false
+		}
+		change.Fields = append(change.Fields, converge.FieldChange{Name: slot, Old: have, New: cmp.Or(want, "none")})
+		change.Slots = append(change.Slots, converge.Slot{Key: slot, Value: converge.Digest(want)})
+		return true
+	}
+	differs(nameSlot, o.organization.DisplayName, spec.DisplayName)
+	var description *string
+	if (spec.Description != "" || status.DescriptionSet || spec.Exclusive) && differs(descriptionSlot, o.organization.Description, spec.Description) {
+		description = &spec.Description
+	}
+	if env.Enforcing {
+		status.DescriptionSet = spec.Description != "" || description != nil
+	}
+	if len(change.Fields) == 0 {
+		return nil
+	}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		return env.Graph.UpdateOrganization(ctx, spec.DisplayName, description)
+	}
+	return []converge.Change{change}
+}
+
+// dissolve removes the other tenants, waits until they are gone, and removes the owner last.
+func (o *owner) dissolve(env *converge.Env) converge.Plan {
+	plan := o.diffTenants(env)
+	if len(plan.Changes) > 0 || plan.Problem != nil {
+		return plan
+	}
+	return converge.Plan{Changes: []converge.Change{{
+		Action:  converge.Remove,
+		Subject: "organization",
+		Once:    true,
+		Slots:   []converge.Slot{{Key: organizationSlot, Value: converge.Absent}},
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			return env.Graph.RemoveOrganizationMember(ctx, env.TenantID)
+		},
+	}}}
+}
