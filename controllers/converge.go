@@ -1,0 +1,206 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+const (
+	// sliceSize is how many changes share one saved intent and one read of Graph.
+	sliceSize = 100
+	// maxRepeats is how often one run may make the same change.
+	maxRepeats = 3
+
+	maxPendingLines = 20
+	maxLineLength   = 500
+)
+
+var writeReasons = map[converge.Action]string{converge.Create: "Created", converge.Update: "Updated", converge.Remove: "Removed"}
+
+// converge alternates between planning and applying a slice of the plan, until there is
+// nothing that can be done now. The last plan, made after the last write, is returned.
+func (r *run) converge(ctx context.Context) (converge.Plan, error) {
+	for {
+		if err := r.applyQueue(ctx); err != nil {
+			return converge.Plan{}, err
+		}
+		r.env.Now = r.Clock.Now()
+		if !r.env.Freshness.Shared {
+			r.mem.freshAfter = r.env.Now.Add(1)
+		}
+		plan, err := converge.Evaluate(ctx, r.env, r.subject)
+		if err != nil || plan.Untouched {
+			return plan, err
+		}
+		if r.env.Enforcing && len(plan.Changes) > 0 && plan.Provisional {
+			r.env.Freshness = graph.Freshness{}
+			continue
+		}
+		r.notePlan(plan)
+		if !r.env.Enforcing || len(plan.Changes) == 0 {
+			return plan, nil
+		}
+		r.env.Freshness = graph.Freshness{}
+		if r.queue, plan = r.nextSlice(plan); len(r.queue) == 0 {
+			return plan, nil
+		}
+		for _, change := range r.queue {
+			r.env.Journal.Intend(change.Slots...)
+		}
+		r.announceWork(false)
+		if err := r.saveIntent(ctx); err != nil {
+			return plan, apiError{err}
+		}
+	}
+}
+
+// notePlan puts what differs, and the warnings, in status.
+func (r *run) notePlan(plan converge.Plan) {
+	status := r.obj.CommonStatus()
+	if r.routine && len(status.PendingChanges) == 0 && len(plan.Changes) > 0 {
+		r.Metrics.driftFound(r.kind.Name, r.env.TenantID)
+	}
+	status.PendingChanges = capLines(plan.Changes, converge.Change.String)
+	warnings := capLines(plan.Warnings, func(line string) string { return line })
+	for _, line := range warnings {
+		if !slices.Contains(status.Warnings, line) {
+			r.env.Warnf("NeedsAttention", "%s", line)
+		}
+	}
+	status.Warnings = warnings
+}
+
+func capLines[T any](items []T, text func(T) string) []string {
+	var lines []string
+	for _, item := range items[:min(len(items), maxPendingLines)] {
+		lines = append(lines, converge.Clip(text(item), maxLineLength))
+	}
+	if more := len(items) - len(lines); more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more", more))
+	}
+	return lines
+}
+
+// nextSlice returns the changes of the plan's first stage that may be sent now.
+// If none may, the plan comes back with the reason as its Problem.
+func (r *run) nextSlice(plan converge.Plan) ([]converge.Change, converge.Plan) {
+	if wait := plan.NotBefore.Sub(r.env.Now); wait > 0 {
+		plan.Problem, plan.Recheck = converge.Waitf(v1alpha1.ReasonProgressing, "About to %s.", plan.Changes[0]), wait
+		return nil, plan
+	}
+	var slice []converge.Change
+	var held *converge.Problem
+	stage := plan.Changes[0].Stage
+	for _, change := range plan.Changes {
+		// Independent changes of a later stage need not wait for those that Graph has refused.
+		if change.Stage != stage && len(slice) == 0 && change.Independent && r.refusal != nil && mayOvertake(plan, change) {
+			stage = change.Stage
+		}
+		if change.Stage != stage || len(slice) == sliceSize {
+			continue
+		}
+		if problem := r.holdBack(change); problem == nil {
+			slice = append(slice, change)
+		} else if held == nil {
+			held = problem
+		}
+	}
+	plan.Problem, plan.Recheck = held, 0
+	return slice, plan
+}
+
+// mayOvertake reports whether no change of an earlier stage concerns the same subject.
+func mayOvertake(plan converge.Plan, change converge.Change) bool {
+	return !slices.ContainsFunc(plan.Changes, func(earlier converge.Change) bool {
+		return earlier.Stage < change.Stage && earlier.Subject == change.Subject
+	})
+}
+
+func (r *run) holdBack(change converge.Change) *converge.Problem {
+	line := change.String()
+	inDoubt := slices.ContainsFunc(change.Slots, func(slot converge.Slot) bool { return r.env.Journal.InDoubt(slot.Key) })
+	switch {
+	case r.refused[line]:
+		return r.explainWrite(r.refusal)
+	case change.Once && inDoubt:
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"The request to %s may have got through without a reply. Waiting for Graph to show it before sending it again.", change)
+	case r.env.Journal.Ignored(change) || r.applied[line] >= maxRepeats:
+		return converge.Stallf(v1alpha1.ReasonRejected, "Graph keeps accepting the request to %s, but does not show the result. "+
+			"Compare the spec with the admin center: Graph may store this value in another form, or another tool may be undoing it.", change)
+	default:
+		return nil
+	}
+}
+
+func (r *run) applyQueue(ctx context.Context) error {
+	for len(r.queue) > 0 {
+		change := r.queue[0]
+		r.env.Now = r.Clock.Now()
+		err := change.Apply(ctx, r.env)
+		if graph.ClassOf(err) == graph.Paced {
+			return err
+		}
+		r.queue, r.env.Now = r.queue[1:], r.Clock.Now()
+		if failure, ok := graph.AsError(err); ok && failure.MaybeApplied || ctx.Err() != nil {
+			r.mem.doubt.Raise(r.env.Now)
+		}
+		switch {
+		case err == nil:
+			r.noteWrite(ctx, change)
+		case errors.Is(err, converge.ErrRecorded):
+			r.emit(r.obj, warning("WriteFailed", fmt.Sprintf("Could not %s: %s", change, err)))
+		case change.Independent && graph.ClassOf(err) == graph.Rejected:
+			r.noteRefusal(change, err)
+		default:
+			r.writeFailed = true
+			return r.explainWrite(err)
+		}
+		if change.Checkpoint && err == nil {
+			if err := r.saveResults(ctx); err != nil {
+				return apiError{err}
+			}
+		}
+	}
+	return nil
+}
+
+func (r *run) noteWrite(ctx context.Context, change converge.Change) {
+	line := change.String()
+	r.env.Journal.Accept(change.Slots...)
+	if r.applied == nil {
+		r.applied = map[string]int{}
+	}
+	r.applied[line]++
+	r.unsaved = true
+	log.FromContext(ctx).Info("Wrote to Graph", "tenant", r.env.TenantID, "change", line)
+	r.emit(r.obj, converge.Event{Reason: writeReasons[change.Action], Message: line})
+	if change.Warning != "" {
+		r.emit(r.obj, warning("AccessOpened", change.Warning))
+	}
+}
+
+func (r *run) noteRefusal(change converge.Change, err error) {
+	if r.refusal == nil {
+		r.refusal, r.refused = err, map[string]bool{}
+	}
+	r.refused[change.String()] = true
+}
+
+// explainWrite softens a refusal that may only mean that the read before it was out of date.
+func (r *run) explainWrite(err error) *converge.Problem {
+	_, unconfirmed := r.env.Journal.Unconfirmed()
+	class, inDoubt := graph.ClassOf(err), r.env.Journal.InDoubt()
+	if class == graph.Rejected && inDoubt || class == graph.NotFound && (inDoubt || unconfirmed) {
+		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to catch up with an earlier write.").Because(err)
+	}
+	return converge.Explain(err)
+}

@@ -1,0 +1,111 @@
+package controllers
+
+import (
+	"context"
+	"time"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+)
+
+const maxConditionMessage = 4096
+
+func readyOf(health *v1alpha1.Health) *metav1.Condition {
+	return meta.FindStatusCondition(health.Conditions, v1alpha1.ConditionReady)
+}
+
+func isStalled(health *v1alpha1.Health) bool {
+	return meta.IsStatusConditionTrue(health.Conditions, v1alpha1.ConditionStalled)
+}
+
+// setVerdict sets Ready, and Reconciling or Stalled, as kstatus expects. A nil problem means Ready.
+func setVerdict(health *v1alpha1.Health, generation int64, now time.Time, problem *converge.Problem, readyMessage string) {
+	health.ObservedGeneration = generation
+	ready := metav1.Condition{
+		Type: v1alpha1.ConditionReady, Status: metav1.ConditionTrue, Reason: v1alpha1.ReasonInSync, Message: readyMessage,
+		ObservedGeneration: generation, LastTransitionTime: metav1.NewTime(now.Truncate(time.Second)),
+	}
+	abnormal := ""
+	if problem != nil {
+		ready.Status, ready.Reason, ready.Message = metav1.ConditionFalse, problem.Reason, converge.Clip(problem.Message, maxConditionMessage)
+		// A new request-id alone is not worth a write.
+		if before := readyOf(health); before != nil && converge.SameFailure(before.Message, ready.Message) {
+			ready.Message = before.Message
+		}
+		if abnormal = v1alpha1.ConditionReconciling; problem.Severity == converge.NeedsPerson {
+			abnormal = v1alpha1.ConditionStalled
+		}
+	}
+	meta.SetStatusCondition(&health.Conditions, ready)
+	for _, conditionType := range []string{v1alpha1.ConditionReconciling, v1alpha1.ConditionStalled} {
+		if conditionType != abnormal {
+			meta.RemoveStatusCondition(&health.Conditions, conditionType)
+			continue
+		}
+		condition := ready
+		condition.Type, condition.Status = conditionType, metav1.ConditionTrue
+		meta.SetStatusCondition(&health.Conditions, condition)
+	}
+}
+
+// verdictEvents logs a verdict that is news, and returns the Event that it deserves. A blocked
+// deletion always gets one, because Argo CD shows no condition of an object that is being deleted.
+func verdictEvents(ctx context.Context, before *v1alpha1.Health, problem *converge.Problem, deleting bool) []converge.Event {
+	ready := readyOf(before)
+	if problem == nil {
+		if isStalled(before) {
+			return []converge.Event{{Reason: v1alpha1.ReasonInSync, Message: "The problem is resolved."}}
+		}
+		return nil
+	}
+	stalled := problem.Severity == converge.NeedsPerson
+	if ready != nil && ready.Reason == problem.Reason && isStalled(before) == stalled && ready.ObservedGeneration == before.ObservedGeneration &&
+		(!deleting || converge.SameFailure(ready.Message, problem.Message)) {
+		return nil
+	}
+	log.FromContext(ctx).Info("Not ready", "reason", problem.Reason, "stalled", stalled, "message", problem.Message)
+	if stalled || problem.Severity == converge.Passing || deleting && problem.Reason != v1alpha1.ReasonProgressing {
+		return []converge.Event{warning(problem.Reason, problem.Message)}
+	}
+	return nil
+}
+
+func requestsOf(obj metav1.Object) v1alpha1.ReconcileRequests {
+	annotations := obj.GetAnnotations()
+	return v1alpha1.ReconcileRequests{Tenantlink: annotations[v1alpha1.ReconcileAtAnnotation], Flux: annotations[v1alpha1.FluxRequestedAtAnnotation]}
+}
+
+// newRequest returns the value of a reconcile annotation that has not been acted on, or "".
+func newRequest(obj metav1.Object, health *v1alpha1.Health) string {
+	switch requests := requestsOf(obj); {
+	case requests.Tenantlink != "" && requests.Tenantlink != health.HandledRequests.Tenantlink:
+		return requests.Tenantlink
+	case requests.Flux != health.HandledRequests.Flux:
+		return requests.Flux
+	default:
+		return ""
+	}
+}
+
+func markHandled(obj metav1.Object, health *v1alpha1.Health) {
+	if request := newRequest(obj, health); request != "" {
+		health.LastHandledReconcileAt, health.HandledRequests = request, requestsOf(obj)
+	}
+}
+
+// isRequested reports whether a person is waiting: the spec has changed, or a reconcile was asked for.
+func isRequested(obj metav1.Object, health *v1alpha1.Health) bool {
+	return health.ObservedGeneration != obj.GetGeneration() || newRequest(obj, health) != ""
+}
+
+// isSettled reports whether looking at an object would be a routine check.
+func isSettled(obj v1alpha1.Object) bool {
+	status := obj.CommonStatus()
+	ready := readyOf(&status.Health)
+	return ready != nil && (ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonDrifted) &&
+		!isRequested(obj, &status.Health) && len(status.UnconfirmedWrites) == 0 && obj.GetDeletionTimestamp() == nil
+}

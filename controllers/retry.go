@@ -1,0 +1,57 @@
+package controllers
+
+import (
+	"time"
+
+	"k8s.io/apimachinery/pkg/util/wait"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+)
+
+const (
+	// triesToConfirm is how often a suspected problem must be met before it is Stalled,
+	// because even a brief Stalled fails an Argo CD sync.
+	triesToConfirm = 4
+	// triesToRideOut is how many passing faults a routine check takes without losing Ready.
+	triesToRideOut = 2
+
+	firstRetry        = time.Second
+	slowestQuickRetry = 5 * time.Minute
+	firstStalledRetry = 10 * time.Second
+)
+
+// retries counts how often in a row an object has not become Ready.
+type retries struct {
+	total int
+	// reason is the latest problem's, and same how often in a row it was met.
+	reason string
+	same   int
+}
+
+// judge returns the problem as it is to be reported, and the wait before the next try.
+func (r *retries) judge(problem *converge.Problem, health *v1alpha1.Health, slowest time.Duration) (*converge.Problem, time.Duration) {
+	if r.reason != problem.Reason {
+		r.reason, r.same = problem.Reason, 0
+	}
+	r.total++
+	r.same++
+	judged := *problem
+	if judged.Severity == converge.Suspected && (r.same >= triesToConfirm || isStalled(health) && readyOf(health) != nil && readyOf(health).Reason == r.reason) {
+		judged.Severity = converge.NeedsPerson
+	}
+	backoff := doubled(firstRetry, r.same-1+max(r.total-r.same-triesToConfirm, 0), min(slowestQuickRetry, slowest))
+	if judged.Severity == converge.NeedsPerson {
+		backoff = doubled(firstStalledRetry, r.same-1, slowest)
+	}
+	return &judged, wait.Jitter(max(backoff, problem.RetryAfter), 0.1)
+}
+
+func (r *retries) ridesOut(problem *converge.Problem) bool {
+	return (problem.Severity == converge.Passing || problem.Severity == converge.Suspected) &&
+		r.total <= triesToRideOut && problem.RetryAfter < time.Minute
+}
+
+func doubled(first time.Duration, times int, most time.Duration) time.Duration {
+	return min(first<<min(times, 20), most)
+}

@@ -1,0 +1,73 @@
+package controllers
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// wake says when to look at an object again. A routine look gives way to users' changes.
+type wake struct {
+	after   time.Duration
+	routine bool
+}
+
+// never leaves the object to its watches.
+var never = wake{}
+
+// soon gives the cache a moment to catch up.
+var soon = wake{after: 20 * time.Millisecond}
+
+func (r *run) interval() time.Duration { return r.obj.CommonSpec().Interval.Or(r.kind.Interval) }
+
+// slowestRetry is the longest wait of an object that is not Ready.
+func (r *run) slowestRetry() time.Duration {
+	return min(r.interval(), max(converge.DefaultInterval, r.kind.Interval/24))
+}
+
+// lastTick returns when the tenant's present round of checks began. A tenant's objects are
+// checked together, so that they can share reads; the jitter is between tenants.
+func (r *run) lastTick() time.Time {
+	interval := r.interval()
+	sinceTick := (time.Duration(r.env.Now.UnixNano()) + converge.Offset(interval, r.env.TenantID)) % interval
+	return r.env.Now.Add(-sinceTick)
+}
+
+// nextCheck returns the next routine check, or the time that the kind asks for.
+func (r *run) nextCheck(asked time.Duration) wake {
+	untilTick := r.lastTick().Add(r.interval()).Sub(r.env.Now)
+	if !r.routine && untilTick < r.interval()/10 {
+		untilTick += r.interval()
+	}
+	after := cmp.Or(asked, untilTick)
+	if untilFollowUp := r.mem.followUpAt.Sub(r.env.Now); untilFollowUp > 0 {
+		after = min(after, untilFollowUp)
+	}
+	return wake{after: after, routine: true}
+}
+
+// chooseFreshness lets a routine check use a snapshot of this round, and nothing else use any.
+func (r *run) chooseFreshness() {
+	if followUp := r.mem.followUpAt; !followUp.IsZero() && !r.env.Now.Before(followUp) {
+		r.mem.freshAfter, r.mem.followUpAt = latest(r.mem.freshAfter, followUp), time.Time{}
+	}
+	switch {
+	case r.routine:
+		r.env.Freshness = graph.Freshness{Shared: true, NotBefore: latest(r.lastTick(), r.mem.freshAfter)}
+		r.env.Background = r.env.Freshness
+	case r.saved.CommonStatus().ObservedGeneration < 1:
+		// New objects come in crowds.
+		r.env.Background = graph.Freshness{Shared: true, NotBefore: r.env.Now.Add(-5 * time.Second)}
+	default:
+		r.env.Background = graph.Freshness{Shared: true, NotBefore: r.env.Now.Add(time.Nanosecond)}
+	}
+}
+
+func latest(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}

@@ -1,0 +1,127 @@
+package controllers
+
+import (
+	"context"
+	"time"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+)
+
+const letGoAdvice = " To finish the deletion without changing Graph, set spec.deletionPolicy to Orphan."
+
+// conclude ends a run whose last plan has nothing that can be done now.
+func (r *run) conclude(ctx context.Context, plan converge.Plan) (wake, error) {
+	if plan.Untouched {
+		return wake{after: plan.Recheck, routine: true}, nil
+	}
+	r.Metrics.checked(r.kind.Name, r.env.TenantID, r.env.Now)
+	problem := r.remainingProblem(plan)
+	if problem == nil && r.env.Deleting {
+		return never, r.release(ctx)
+	}
+	next := r.nextCheck(plan.Recheck)
+	if problem == nil {
+		r.mem.retries = retries{}
+	} else if problem.Reason != v1alpha1.ReasonDrifted {
+		var backoff time.Duration
+		problem, backoff = r.mem.retries.judge(problem, &r.obj.CommonStatus().Health, r.slowestRetry())
+		if plan.Recheck == 0 {
+			next = wake{after: backoff}
+		}
+	}
+	if age, unconfirmed := r.env.Journal.Unconfirmed(); unconfirmed {
+		next.after = min(next.after, converge.Backoff(age, 2*time.Second, r.kind.Lag/5))
+	}
+	if r.env.Journal.InDoubt() {
+		next.after = min(next.after, converge.DoubtWindow/3)
+	}
+	return next, r.report(ctx, problem)
+}
+
+// remainingProblem returns what keeps the object from Ready, or from going.
+func (r *run) remainingProblem(plan converge.Plan) *converge.Problem {
+	_, unconfirmed := r.env.Journal.Unconfirmed()
+	switch {
+	case !r.env.Enforcing && len(plan.Changes) > 0:
+		problem := converge.Stallf(v1alpha1.ReasonDrifted, "Graph differs from the spec; status.pendingChanges lists %s. "+
+			"Correct the spec, or set spec.mode to Enforce to correct Graph.", converge.Count(len(plan.Changes), "change"))
+		if plan.Problem != nil {
+			problem.Message += " Also: " + plan.Problem.Message
+		}
+		return problem
+	case plan.Problem != nil:
+		return plan.Problem
+	case r.env.Journal.InDoubt():
+		return converge.Waitf(v1alpha1.ReasonProgressing, "An earlier write got no reply. Waiting to see whether Graph made it.")
+	case unconfirmed && r.env.Deleting:
+		// A successor of this object would otherwise take a lagging read for the truth.
+		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show that this object's work is undone.")
+	default:
+		return nil
+	}
+}
+
+// fail ends a run that met an error.
+func (r *run) fail(ctx context.Context, cause *converge.Problem) (wake, error) {
+	if cause.Reason == v1alpha1.ReasonConnectionNotReady && cause.Severity == converge.Suspected {
+		r.connections.recheck(r.obj.CommonSpec().ConnectionRef.Name)
+	}
+	problem, backoff := r.mem.retries.judge(cause, &r.obj.CommonStatus().Health, r.slowestRetry())
+	next := wake{after: backoff, routine: r.routine || problem.Severity == converge.NeedsPerson}
+	switch {
+	case r.env.Deleting && problem.Reason == v1alpha1.ReasonTargetNotFound && problem.Severity == converge.NeedsPerson && !r.writeFailed:
+		return never, r.release(ctx) // What the object managed is gone already.
+	case r.routine && len(r.applied) == 0 && !r.writeFailed && r.mem.retries.ridesOut(problem):
+		return next, nil
+	default:
+		return next, r.report(ctx, problem)
+	}
+}
+
+// report writes the verdict: a Problem, or nil for Ready.
+func (r *run) report(ctx context.Context, problem *converge.Problem) error {
+	if problem != nil && r.env.Deleting {
+		blocked := *problem
+		blocked.Message += letGoAdvice
+		problem = &blocked
+	}
+	health := &r.obj.CommonStatus().Health
+	r.env.Events = append(r.env.Events, verdictEvents(ctx, health, problem, r.env.Deleting)...)
+	setVerdict(health, r.obj.GetGeneration(), r.env.Now, problem, "Graph matches the spec.")
+	markHandled(r.obj, health)
+	return r.saveResults(ctx)
+}
+
+// reportSuspended records the generation and keeps the conditions, which still name the generation that they describe.
+func (r *run) reportSuspended(ctx context.Context) error {
+	health := &r.obj.CommonStatus().Health
+	health.ObservedGeneration = r.obj.GetGeneration()
+	if ready := readyOf(health); ready == nil || ready.Reason == v1alpha1.ReasonSuspended {
+		meta.SetStatusCondition(&health.Conditions, metav1.Condition{
+			Type: v1alpha1.ConditionReady, Status: metav1.ConditionUnknown, Reason: v1alpha1.ReasonSuspended,
+			Message: "Graph has not been read. Set spec.suspend to false to start.", ObservedGeneration: r.obj.GetGeneration(), LastTransitionTime: *r.env.Stamp(),
+		})
+	}
+	return r.saveResults(ctx)
+}
+
+// announceWork sets Progressing unless the conditions already tell the truth, and reports whether it did.
+// A retry keeps its last verdict until a write gets through, and a repair keeps Ready unless it has to wait.
+func (r *run) announceWork(waitingToWrite bool) bool {
+	status := r.obj.CommonStatus()
+	ready := readyOf(&status.Health)
+	switch {
+	case ready == nil || ready.ObservedGeneration != r.obj.GetGeneration():
+	case ready.Status == metav1.ConditionTrue && waitingToWrite:
+	case ready.Status != metav1.ConditionTrue && ready.Reason != v1alpha1.ReasonProgressing && len(r.applied) > 0 && len(r.queue) > 0:
+	default:
+		return false
+	}
+	working := converge.Waitf(v1alpha1.ReasonProgressing, "Working; status.pendingChanges lists what is known to differ.")
+	setVerdict(&status.Health, r.obj.GetGeneration(), r.env.Now, working, "")
+	return true
+}
