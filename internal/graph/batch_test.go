@@ -3,6 +3,7 @@ package graph
 import (
 	"encoding/json"
 	"net/http"
+	"slices"
 	"testing"
 	"time"
 )
@@ -40,7 +41,7 @@ func TestThrottledBatchItemPausesReads(t *testing.T) {
 		s := newScripted(t, answer(status, `{"responses":[{"id":"0","status":429,"headers":{"retry-after":7}},{"id":"1","status":200,"body":{"id":"b"}}]}`))
 		c := s.client(Options{})
 		results := c.Users(t.Context(), []string{"a", "b"})
-		equal(t, "wait", wantClass(t, results[0].Err, Throttled).RetryAfter, 7*time.Second)
+		equal(t, "wait", failure(t, results[0].Err, Throttled).RetryAfter, 7*time.Second)
 		noError(t, results[1].Err)
 		equal(t, "during the pause", classes(c.Users(t.Context(), []string{"a", "b"})), []Class{Throttled, Throttled})
 		equal(t, "requests", len(s.received()), 1)
@@ -52,7 +53,7 @@ func TestFailedBatchFailsEveryItem(t *testing.T) {
 		Unavailable: hangUp, Throttled: graphError(429, "TooManyRequests"), SignInFailed: graphError(401, "InvalidAuthenticationToken"),
 	} {
 		for _, result := range newScripted(t, reply).client(Options{}).Users(t.Context(), []string{"a", "b"}) {
-			e := wantClass(t, result.Err, class)
+			e := failure(t, result.Err, class)
 			equal(t, "operation", e.Operation, "get user")
 			equal(t, "MaybeApplied", e.MaybeApplied, false)
 		}
@@ -75,4 +76,31 @@ func TestRefusedBatchFallsBackToPlainReads(t *testing.T) {
 			s.clock.Step(batchRetry / 2)
 		}
 	}
+}
+
+func TestLongLookUpIsPacedAsOne(t *testing.T) {
+	s := newScripted(t, answer(200, `{"id":"u"}`))
+	c := s.client(Options{Limits: Limits{ResourceUnitsPerSecond: 0.5}, DisableBulkReads: true})
+	names := slices.Repeat([]string{"a"}, 30)
+	equal(t, "on credit", classes(c.Users(t.Context(), names)), make([]Class, 30))
+	s.clock.Step(50 * time.Second)
+	for _, result := range c.Users(t.Context(), names) {
+		equal(t, "wait", failure(t, result.Err, Paced).RetryAfter, 10*time.Second)
+	}
+	equal(t, "requests", len(s.received()), 30)
+}
+
+func TestLongLookUpGivesUpOnAHangingTenant(t *testing.T) {
+	s, trips := newScripted(t, hang), 0
+	c := s.client(Options{Observer: func(RequestInfo) { trips++ }})
+	noError(t, c.SignIn(t.Context(), false))
+	c.pool.options.Timeout = 50 * time.Millisecond
+	results := c.Users(t.Context(), slices.Repeat([]string{"a"}, 10*maxBatch))
+	equal(t, "classes", classes(results), slices.Repeat([]Class{Unavailable}, 10*maxBatch))
+	equal(t, "round trips", trips, timeoutsToTrip)
+
+	c.pool.options.Timeout = defaultTimeout
+	s.setGraph(answer(200, `{"responses":[{"id":"0","status":200,"body":{"id":"a"}},{"id":"1","status":200,"body":{"id":"b"}}]}`))
+	s.clock.Step(tripTime)
+	equal(t, "after the outage", classes(c.Users(t.Context(), []string{"a", "b"})), []Class{"", ""})
 }

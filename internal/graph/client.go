@@ -90,32 +90,49 @@ func (c *Client) write(ctx context.Context, r *request) error {
 }
 
 // doAll takes requests through admission, sending and the repeats that are
-// safe. Once one request is admitted, the rest go on credit.
+// safe. They pass the limiter as one: all are Paced, or all but the first go on
+// credit.
 func (c *Client) doAll(ctx context.Context, requests []*request, send sendFunc) []*call {
 	calls := make([]*call, len(requests))
 	for i, r := range requests {
 		calls[i] = &call{request: r}
 	}
-	credit := isUrgent(ctx)
-	for open := calls; len(open) > 0; {
-		var admitted []*call
-		var outgoing []*request
-		for _, call := range open {
-			call.reply = reply{err: c.admit(ctx, call.request, credit && !call.waits)}
-			if call.err == nil {
-				admitted, outgoing, credit = append(admitted, call), append(outgoing, call.request), true
-			}
-		}
-		if open = nil; len(admitted) == 0 {
+	for open, credit := calls, isUrgent(ctx); len(open) > 0; credit = true {
+		admitted := c.admitAll(ctx, open, credit)
+		if len(admitted) == 0 {
 			break
 		}
+		outgoing := make([]*request, len(admitted))
+		for i, call := range admitted {
+			outgoing[i] = call.request
+		}
+		open = nil
 		for i, reply := range send(ctx, outgoing) {
-			if admitted[i].reply = reply; c.repeats(ctx, admitted[i]) {
+			admitted[i].reply = reply
+			if c.repeats(ctx, admitted[i]) {
 				open = append(open, admitted[i])
 			}
 		}
 	}
 	return calls
+}
+
+// admitAll returns the calls that may be sent, and gives the others their error.
+func (c *Client) admitAll(ctx context.Context, calls []*call, credit bool) (admitted []*call) {
+	var paced *Error
+	for _, call := range calls {
+		err := paced
+		if err == nil {
+			err = c.admit(ctx, call.request, credit && !call.waits)
+		}
+		call.reply = reply{err: err}
+		if err == nil {
+			admitted, credit = append(admitted, call), true
+		} else if err.Class == Paced {
+			paced = err
+		}
+	}
+	return admitted
 }
 
 func (c *Client) admit(ctx context.Context, r *request, credit bool) *Error {

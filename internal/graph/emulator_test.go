@@ -133,7 +133,7 @@ func TestThreeWaysToSignIn(t *testing.T) {
 		if _, err := c.Organization(t.Context()); tc.refusal == "" {
 			noError(t, err)
 		} else {
-			equal(t, "code", wantClass(t, err, SignInFailed).Code, tc.refusal)
+			equal(t, "code", failure(t, err, SignInFailed).Code, tc.refusal)
 		}
 	}
 }
@@ -141,7 +141,7 @@ func TestThreeWaysToSignIn(t *testing.T) {
 func TestGrantTakesEffectWithoutARestart(t *testing.T) {
 	w, ctx := newWorld(t, Options{}, nil), t.Context()
 	w.Admin(tenantA).SetPermissions(clientID)
-	denied := wantClass(t, w.a.CreatePartner(ctx, tenantB, v1alpha1.AccessSettings{}, nil), Denied)
+	denied := failure(t, w.a.CreatePartner(ctx, tenantB, v1alpha1.AccessSettings{}, nil), Denied)
 	w.Admin(tenantA).SetPermissions(clientID, denied.Permission)
 	w.clock.Step(renewalGap)
 	noError(t, w.a.CreatePartner(ctx, tenantB, v1alpha1.AccessSettings{}, nil))
@@ -151,7 +151,7 @@ func TestDeniedTeamsCallCausesNo429(t *testing.T) {
 	w, ctx := newWorld(t, Options{}, nil), t.Context()
 	add := func() error { return errorOf(w.a.AddChannelMember(ctx, general, bob, "", false)) }
 	w.Admin(tenantA).SetPermissions(clientID)
-	denied := wantClass(t, add(), Denied)
+	denied := failure(t, add(), Denied)
 	equal(t, "writes", len(w.Writes()), 1)
 
 	w.Admin(tenantA).SetPermissions(clientID, denied.Permission)

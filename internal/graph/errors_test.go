@@ -51,7 +51,7 @@ func TestFailedWritesAreClassifiedAndSentOnce(t *testing.T) {
 				s := newScripted(t, inTurn(answer(204, ""), tc.reply))
 				c := s.client(Options{})
 				noError(t, write(c))
-				equal(t, "MaybeApplied", wantClass(t, write(c), tc.class).MaybeApplied, tc.maybeApplied)
+				equal(t, "MaybeApplied", failure(t, write(c), tc.class).MaybeApplied, tc.maybeApplied)
 				equal(t, "requests", len(s.received()), 2)
 			})
 		}
@@ -91,12 +91,12 @@ func TestUselessRepliesAreNeverAnAnswer(t *testing.T) {
 
 func TestOversizeReply(t *testing.T) {
 	s := newScripted(t, answer(200, `{"state":"inactive","description":"`+strings.Repeat("a", maxReply)+`"}`))
-	contains(t, wantClass(t, errorOf(s.client(Options{}).Organization(t.Context())), Unavailable).Message, "too large")
+	contains(t, failure(t, errorOf(s.client(Options{}).Organization(t.Context())), Unavailable).Message, "too large")
 }
 
 func TestErrorText(t *testing.T) {
 	s := newScripted(t, answer(403, `{"error":{"code":"Forbidden","message":"Not allowed.","innererror":{"code":"CurrentInviteeForbidden","request-id":"abc"}}}`))
-	e := wantClass(t, errorOf(s.client(Options{}).AddChannelMember(t.Context(), general, objectID, "", false)), Denied)
+	e := failure(t, errorOf(s.client(Options{}).AddChannelMember(t.Context(), general, objectID, "", false)), Denied)
 	equal(t, "text", e.Error(), "add channel member: 403 Forbidden: Not allowed. [CurrentInviteeForbidden] (request-id abc)")
 	equal(t, "inner code", e.InnerCode, "CurrentInviteeForbidden")
 	equal(t, "permission", e.Permission, "ChannelMember.ReadWrite.All")
@@ -128,7 +128,7 @@ func TestWriteThatNeverLeft(t *testing.T) {
 	noError(t, c.SignIn(t.Context(), false))
 	c.pool.Close()
 	s.Close()
-	e := wantClass(t, c.ResetJoin(t.Context()), Unavailable)
+	e := failure(t, c.ResetJoin(t.Context()), Unavailable)
 	equal(t, "MaybeApplied", e.MaybeApplied, false)
 	equal(t, "message", e.Message, "Graph refused the connection")
 }
@@ -137,7 +137,7 @@ func TestUntrustedCertificateNamesTheFlag(t *testing.T) {
 	s := newScripted(t, nil)
 	p := must(NewPool(Options{GraphEndpoint: s.URL, LoginEndpoint: s.URL}))(t)
 	err := must(p.NewClient(secretOf(tenantA)))(t).SignIn(t.Context(), false)
-	contains(t, wantClass(t, err, Unavailable).Message, "--ca-file")
+	contains(t, failure(t, err, Unavailable).Message, "--ca-file")
 }
 
 func TestCancelledCall(t *testing.T) {
@@ -147,7 +147,7 @@ func TestCancelledCall(t *testing.T) {
 		hang(w, r)
 	})
 	err := s.client(Options{}).ResetJoin(ctx)
-	equal(t, "MaybeApplied", wantClass(t, err, Unavailable).MaybeApplied, true)
+	equal(t, "MaybeApplied", failure(t, err, Unavailable).MaybeApplied, true)
 	equal(t, "wraps the context's error", errors.Is(err, context.Canceled), true)
 }
 
@@ -157,7 +157,7 @@ func TestHangingTenantFailsFast(t *testing.T) {
 	c, other := must(p.NewClient(secretOf(tenantA)))(t), must(p.NewClient(secretOf(tenantB)))(t)
 	noError(t, c.SignIn(ctx, false))
 	p.options.Timeout = 100 * time.Millisecond
-	timedOut := wantClass(t, c.ResetJoin(ctx), Unavailable)
+	timedOut := failure(t, c.ResetJoin(ctx), Unavailable)
 	equal(t, "MaybeApplied after a time-out", timedOut.MaybeApplied, true)
 	for range timeoutsToTrip - 1 {
 		wantClass(t, c.ResetJoin(ctx), Unavailable)
@@ -165,7 +165,7 @@ func TestHangingTenantFailsFast(t *testing.T) {
 
 	p.options.Timeout = defaultTimeout
 	s.setGraph(answer(204, ""))
-	refused := wantClass(t, c.ResetJoin(ctx), Unavailable)
+	refused := failure(t, c.ResetJoin(ctx), Unavailable)
 	equal(t, "text", refused.Error(), timedOut.Error())
 	equal(t, "MaybeApplied when not sent", refused.MaybeApplied, false)
 	noError(t, other.ResetJoin(ctx))

@@ -194,7 +194,13 @@ func noError(t *testing.T, err error) {
 	}
 }
 
-func wantClass(t *testing.T, err error, class Class) *Error {
+func wantClass(t *testing.T, err error, class Class) {
+	t.Helper()
+	_ = failure(t, err, class)
+}
+
+// failure returns err as an Error, which must be of the class.
+func failure(t *testing.T, err error, class Class) *Error {
 	t.Helper()
 	e, ok := AsError(err)
 	if !ok || e.Class != class {

@@ -51,6 +51,8 @@ type breaker struct {
 	timeouts  int
 	last      *Error
 	nextProbe time.Time
+	// probing is set once a request has been let through to try the service again.
+	probing bool
 }
 
 type charge struct {
@@ -80,7 +82,8 @@ func (l *limiter) admit(r *request, credit bool) *Error {
 	}
 	breaker := l.breakerOf(r)
 	tripped := breaker.timeouts >= timeoutsToTrip
-	if tripped && now.Before(breaker.nextProbe) {
+	// What goes on credit belongs to the probe, if one is under way.
+	if tripped && now.Before(breaker.nextProbe) && (!credit || !breaker.probing) {
 		return breaker.last.after(breaker.nextProbe.Sub(now))
 	}
 	charges := l.charges(r, now)
@@ -93,7 +96,7 @@ func (l *limiter) admit(r *request, credit bool) *Error {
 		c.take(now, c.cost)
 	}
 	if tripped {
-		breaker.nextProbe = now.Add(tripTime)
+		breaker.nextProbe, breaker.probing = now.Add(tripTime), true
 	}
 	return nil
 }
@@ -176,11 +179,14 @@ func (l *limiter) sweep(now time.Time) {
 	})
 }
 
-// paused returns the 429 that holds the request back, if there is one.
+// paused returns the 429 or the time-outs that hold back an admitted request.
 func (l *limiter) paused(r *request) *Error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := l.clock.Now()
+	if b := l.breakerOf(r); b.timeouts >= timeoutsToTrip && !b.probing {
+		return b.last.after(max(b.nextProbe.Sub(now), time.Second))
+	}
 	return l.laneOf(r, now).pause(now)
 }
 

@@ -39,7 +39,7 @@ func TestGreedyCallerStaysWithinEveryQuota(t *testing.T) {
 			most, oldest := 0, 0
 			for clock.Since(epoch) < 3*tc.window {
 				if err := l.admit(tc.request(len(sent)), false); err != nil {
-					clock.Step(wantClass(t, err, Paced).RetryAfter)
+					clock.Step(failure(t, err, Paced).RetryAfter)
 					continue
 				}
 				sent = append(sent, clock.Now())
@@ -62,7 +62,7 @@ func TestPacedSendsNothingAndIsSharedByATenantsClients(t *testing.T) {
 		return must(p.NewClient(secretOf(tenant)))(t).RemoveChannelMember(ctx, general, "m")
 	}
 	noError(t, remove(tenantA))
-	equal(t, "wait", wantClass(t, remove(tenantA), Paced).RetryAfter, channelGap)
+	equal(t, "wait", failure(t, remove(tenantA), Paced).RetryAfter, channelGap)
 	equal(t, "requests", len(s.received()), 1)
 	noError(t, remove(tenantB))
 	s.clock.Step(channelGap)
@@ -88,11 +88,11 @@ func TestThrottlePausesWhatItNames(t *testing.T) {
 			answer(200, `{"state":"inactive","id":"x"}`)))
 		p, ctx := s.pool(Options{}), t.Context()
 		c := must(p.NewClient(secretOf(tenantA)))(t)
-		first := wantClass(t, c.ResetJoin(ctx), Throttled)
+		first := failure(t, c.ResetJoin(ctx), Throttled)
 		equal(t, "wait", first.RetryAfter, 2128*time.Millisecond)
 
 		s.clock.Step(time.Second)
-		held := wantClass(t, c.ResetJoin(Urgent(ctx)), Throttled)
+		held := failure(t, c.ResetJoin(Urgent(ctx)), Throttled)
 		equal(t, "remaining wait", held.RetryAfter, 1128*time.Millisecond)
 		equal(t, "text", held.Error(), first.Error())
 		equal(t, "requests", len(s.received()), 1)

@@ -138,7 +138,7 @@ func TestCredentialStaysOnTheLoginEndpoint(t *testing.T) {
 	defer misleading.Close()
 	p := must(NewPool(Options{GraphEndpoint: s.URL, LoginEndpoint: misleading.URL, CAFile: s.caFile}))(t)
 	err := must(p.NewClient(secretOf(tenantA)))(t).SignIn(t.Context(), false)
-	contains(t, wantClass(t, err, Unavailable).Message, "outside --login-endpoint")
+	contains(t, failure(t, err, Unavailable).Message, "outside --login-endpoint")
 	equal(t, "sign-ins elsewhere", len(elsewhere.tokenRequests()), 0)
 
 	req := httptest.NewRequest("POST", "https://login.microsoftonline.com/t/token", nil)
@@ -149,7 +149,7 @@ func TestCredentialStaysOnTheLoginEndpoint(t *testing.T) {
 func TestFederatedTokenIsReadAtEverySignIn(t *testing.T) {
 	s, file := newScripted(t, nil), filepath.Join(t.TempDir(), "token")
 	c := must(s.pool(Options{}).NewClient(Credential{TenantID: tenantA, ClientID: clientID, FederatedTokenFile: file}))(t)
-	contains(t, wantClass(t, c.SignIn(t.Context(), false), SignInFailed).Message, "cannot read the federated token")
+	contains(t, failure(t, c.SignIn(t.Context(), false), SignInFailed).Message, "cannot read the federated token")
 	for i, assertion := range []string{"first", "rotated"} {
 		noError(t, os.WriteFile(file, []byte(assertion+"\n"), 0o600))
 		noError(t, c.SignIn(t.Context(), true))
@@ -167,7 +167,7 @@ func TestAzureCLI(t *testing.T) {
 	c := must(s.pool(Options{}).NewClient(Credential{TenantID: tenantA, AzureCLI: true}))(t)
 
 	az("echo not logged in >&2; exit 1")
-	contains(t, wantClass(t, c.SignIn(t.Context(), false), SignInFailed).Message, "az login --tenant "+tenantA)
+	contains(t, failure(t, c.SignIn(t.Context(), false), SignInFailed).Message, "az login --tenant "+tenantA)
 	az(`echo '{"accessToken":"from-az","expires_on":4102444800}'`)
 	noError(t, c.SignIn(t.Context(), false))
 	noError(t, c.ResetJoin(t.Context()))
@@ -196,7 +196,7 @@ func TestSignInFailures(t *testing.T) {
 	} {
 		s := newScripted(t, nil)
 		s.setLogin(tc.reply)
-		equal(t, "text", wantClass(t, s.client(Options{}).SignIn(t.Context(), false), tc.class).Error(), tc.want)
+		equal(t, "text", failure(t, s.client(Options{}).SignIn(t.Context(), false), tc.class).Error(), tc.want)
 		equal(t, "attempts", len(s.tokenRequests()), 1)
 	}
 }
@@ -229,7 +229,7 @@ func TestRefusedSignInDoesNotStormLogin(t *testing.T) {
 	s.setLogin(refusal(401, 7000222, "Expired."))
 	c := s.client(Options{})
 	for range 50 {
-		equal(t, "MaybeApplied", wantClass(t, c.ResetJoin(t.Context()), SignInFailed).MaybeApplied, false)
+		equal(t, "MaybeApplied", failure(t, c.ResetJoin(t.Context()), SignInFailed).MaybeApplied, false)
 	}
 	equal(t, "sign-ins", len(s.tokenRequests()), 1)
 	s.setLogin(nil)

@@ -24,7 +24,7 @@ func TestListFollowsEveryLinkOnCredit(t *testing.T) {
 	equal(t, "policies", must(c.ClaimsPolicies(t.Context()))(t), []ClaimsPolicy{{ID: "a"}, {ID: "b"}})
 	equal(t, "link unchanged", s.received()[1].uri, "/p?$skiptoken=X%2B%3d")
 	equal(t, "link to the cloud's host goes to the endpoint", s.received()[2].uri, "/p?$skiptoken=2")
-	equal(t, "debt", wantClass(t, errorOf(c.ClaimsPolicies(t.Context())), Paced).RetryAfter.Seconds(), 6)
+	equal(t, "debt", failure(t, errorOf(c.ClaimsPolicies(t.Context())), Paced).RetryAfter.Seconds(), 6)
 }
 
 func TestListRefusesBadLinks(t *testing.T) {
@@ -40,7 +40,7 @@ func TestListRefusesBadLinks(t *testing.T) {
 	} {
 		s := newScripted(t, page(`{"id":"a"}`, link))
 		got, err := s.client(Options{}).ClaimsPolicies(t.Context())
-		contains(t, wantClass(t, err, Unavailable).Message, "next page")
+		contains(t, failure(t, err, Unavailable).Message, "next page")
 		equal(t, "partial list", got, nil)
 		equal(t, "requests for "+link, len(s.received()), requests)
 	}

@@ -12,7 +12,7 @@ const userQuery = "$select=id,userPrincipalName,userType,accountEnabled"
 
 var (
 	opGetUser    = operation{name: "get user", permission: "User.Read.All", batchable: true}
-	opGroupUsers = operation{name: "list group members", permission: "GroupMember.Read.All", units: 5}
+	opGroupUsers = operation{name: "list group members", permission: "GroupMember.Read.All (and Member.Read.Hidden for a hidden membership)", units: 5}
 )
 
 // User is a user of the client's own tenant.
@@ -36,19 +36,19 @@ func (c *Client) Users(ctx context.Context, idsOrUPNs []string) []UserResult {
 		user, err := fetch(ctx, c, userRequest(idsOrUPNs[0]), parseUser)
 		return []UserResult{{user, err}}
 	}
-	results := make([]UserResult, 0, len(idsOrUPNs))
-	for chunk := range slices.Chunk(idsOrUPNs, maxBatch) {
-		requests := make([]*request, len(chunk))
-		for i, name := range chunk {
-			requests[i] = userRequest(name)
+	requests := make([]*request, len(idsOrUPNs))
+	for i, name := range idsOrUPNs {
+		requests[i] = userRequest(name)
+	}
+	inBatches := func(ctx context.Context, requests []*request) (replies []reply) {
+		for batch := range slices.Chunk(requests, maxBatch) {
+			replies = append(replies, c.sendTogether(ctx, batch)...)
 		}
-		for _, call := range c.doAll(ctx, requests, c.sendTogether) {
-			user, err := result(call, parseUser)
-			results = append(results, UserResult{user, err})
-			if call.status != 0 && !isUrgent(ctx) {
-				ctx = Urgent(ctx)
-			}
-		}
+		return replies
+	}
+	results := make([]UserResult, len(requests))
+	for i, call := range c.doAll(ctx, requests, inBatches) {
+		results[i].User, results[i].Err = result(call, parseUser)
 	}
 	return results
 }

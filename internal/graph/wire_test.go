@@ -136,7 +136,7 @@ func TestReadOnlyClientSendsNoWrite(t *testing.T) {
 	s := newScripted(t, answer(200, `{"state":"inactive"}`))
 	c := s.client(Options{ReadOnly: true})
 	for _, tc := range writeCases(t) {
-		contains(t, wantClass(t, tc.call(c), Rejected).Message, "read-only")
+		contains(t, failure(t, tc.call(c), Rejected).Message, "read-only")
 	}
 	equal(t, "requests", len(s.received()), 0)
 	noError(t, errorOf(c.Organization(t.Context())))
@@ -177,7 +177,7 @@ func TestHostileIDsStayText(t *testing.T) {
 			{func() error { return errorOf(c.FindTenantByDomain(ctx, id)) },
 				[]string{"tenantRelationships", "findTenantInformationByDomainName(domainName='" + literal + "')"}},
 		} {
-			equal(t, "status", wantClass(t, tc.call(), Rejected).Status, 400)
+			equal(t, "status", failure(t, tc.call(), Rejected).Status, 400)
 			got := s.received()
 			equal(t, "segments", segments(t, got[len(got)-1].uri), tc.want)
 		}
