@@ -1,0 +1,127 @@
+# Needs only Go, make and git. Every tool is built from hack/tools on first use.
+
+# The Graph SDK takes minutes and gigabytes to compile, and each combination of flags compiles
+# it again. So there is one combination, and no two targets run at once.
+export CGO_ENABLED := 0
+export GOFLAGS := -buildvcs=false -trimpath '-gcflags=github.com/microsoftgraph/msgraph-beta-sdk-go/...=-l -dwarf=false'
+.NOTPARALLEL:
+
+VERSION ?= $(shell git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || echo v0.0.0-dev)
+IMAGE ?= tenantlink
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/arm64 windows/amd64
+FUZZTIME ?= 10s
+
+HOST_OS := $(shell go env GOHOSTOS)
+HOST := $(HOST_OS)-$(shell go env GOHOSTARCH)
+CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/$(if $(filter darwin,$(HOST_OS)),Library/Caches,.cache))/tenantlink
+
+# $(call pinned,folder,module) is the version of a module in hack/tools/folder.
+pinned = $(shell awk '$$1 == "$(2)" && $$2 ~ /^v/ { print $$2 }' hack/tools/$(1)/go.mod)
+KUBERNETES_VERSION := $(call pinned,kubernetes,k8s.io/kubernetes)
+CONTROLLER_GEN := $(CACHE)/bin/controller-gen-$(call pinned,generate,sigs.k8s.io/controller-tools)
+GOLANGCI_LINT := $(CACHE)/bin/golangci-lint-$(call pinned,lint,github.com/golangci/golangci-lint/v2)
+HELM := $(CACHE)/bin/helm-$(call pinned,helm,helm.sh/helm/v4)
+
+ENVTEST := $(CACHE)/envtest-$(KUBERNETES_VERSION)-$(HOST)
+override KUBEBUILDER_ASSETS := $(or $(KUBEBUILDER_ASSETS),$(ENVTEST))
+export KUBEBUILDER_ASSETS
+KUBECTL := $(KUBEBUILDER_ASSETS)/kubectl
+ASSETS := $(KUBEBUILDER_ASSETS)/kube-apiserver $(KUBECTL) $(KUBEBUILDER_ASSETS)/etcd
+
+GENERATED := api/v1alpha1/zz_generated.deepcopy.go config/crd/bases config/rbac/role.yaml config/helm/files config/argocd/argocd-cm-patch.yaml
+
+.PHONY: help demo sandbox build test test-race test-long fuzz bench lint generate verify-generated dist envtest-assets helm-path sdk-notice
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-18s %s\n", $$1, $$2 }' Makefile
+
+demo: build $(ASSETS) ## Run the samples on a real API server and the emulator
+	@go build -o bin/hack/demo ./hack/demo
+	@bin/hack/demo
+
+sandbox: build $(ASSETS) ## The demo's set-up, left running until Ctrl-C
+	@go build -o bin/hack/demo ./hack/demo
+	@bin/hack/demo --sandbox
+
+build: sdk-notice ## Build every command into bin/
+	go build -o bin/ ./cmd/...
+
+# -count=1, because Go's test cache does not see what the manager and kubectl read.
+test: build $(ASSETS) $(HELM) ## Run all tests
+	go test -count=1 -timeout 45m ./...
+
+test-race: $(ASSETS) ## Run the concurrent code under the race detector (needs a C compiler)
+	@echo "The race detector needs its own build of the Graph SDK: about 5 minutes the first time." >&2
+	CGO_ENABLED=1 go test -race -short -timeout 45m ./controllers/... ./internal/graph/... ./pkg/...
+
+test-long: sdk-notice $(ASSETS) ## Run the whole fault matrix and many more random sequences
+	TENANTLINK_TEST_ALL=1 go test -count=1 -timeout 4h ./controllers -rapid.checks=500
+
+fuzz: sdk-notice ## Run each fuzz target for FUZZTIME
+	@git grep -o '^func Fuzz[A-Za-z0-9_]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
+		echo "$$target in $${file%/*}"; \
+		go test "./$${file%/*}" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit; \
+	done
+
+bench: build $(ASSETS) ## Measure the manager at scale
+	go run ./hack/bench
+
+lint: sdk-notice $(GOLANGCI_LINT) ## Run go vet and golangci-lint
+	go vet ./...
+	$(GOLANGCI_LINT) run ./...
+
+generate: $(CONTROLLER_GEN) ## Regenerate deep copies, CRDs, RBAC, the chart's copies and the Argo CD patch
+	$(CONTROLLER_GEN) object crd rbac:roleName=tenantlink-manager paths=./api/... paths=./controllers/... \
+		output:crd:artifacts:config=config/crd/bases output:rbac:artifacts:config=config/rbac
+	hack/derive.sh
+
+verify-generated: ## Fail if make generate changes a file
+	@sums() { find $(GENERATED) -type f -exec cksum {} + | sort -k 3; }; \
+	before=$$(sums) && $(MAKE) --no-print-directory generate && if [ "$$before" != "$$(sums)" ]; then \
+		echo "Generated files were stale. They are now up to date; commit them." >&2; exit 1; \
+	fi
+
+dist: sdk-notice $(KUBECTL) $(HELM) ## Write release files to dist/ (VERSION, IMAGE, PLATFORMS)
+	VERSION='$(VERSION)' IMAGE='$(IMAGE)' PLATFORMS='$(PLATFORMS)' KUBECTL='$(KUBECTL)' HELM='$(HELM)' hack/dist.sh
+
+envtest-assets: $(ASSETS) ## Print the folder of etcd, kube-apiserver and kubectl, built if need be
+	@echo $(KUBEBUILDER_ASSETS)
+
+helm-path: $(HELM) ## Print the path of Helm, built if need be
+	@echo $(HELM)
+
+sdk-notice:
+	@[ "$$(go list -f '{{.Stale}}' github.com/microsoftgraph/msgraph-beta-sdk-go/models)" = false ] || \
+		echo "Compiling the Microsoft Graph SDK, once: about 3 minutes on 2 cores, and 7.5 GB of memory (5 GB with GOMEMLIMIT=4GiB)." >&2
+
+# $(call tool,folder,package,time,linker flags) builds $@. The rename keeps half-written files out of the cache.
+define tool
+	@echo "Building $(@F) into $(@D), once: $(3) on 2 cores." >&2
+	@mkdir -p $(@D)
+	@GOOS= GOARCH= go build -C hack/tools/$(1) -ldflags '-s -w $(4)' -o $@.$$$$ $(2) && mv $@.$$$$ $@
+endef
+
+KUBERNETES_STAMP := -X k8s.io/component-base/version.gitVersion=$(KUBERNETES_VERSION)
+
+$(ENVTEST)/kube-apiserver:
+	$(call tool,kubernetes,k8s.io/kubernetes/cmd/kube-apiserver,about 8 minutes,$(KUBERNETES_STAMP))
+
+$(ENVTEST)/kubectl:
+	$(call tool,kubernetes,k8s.io/kubernetes/cmd/kubectl,about a minute,$(KUBERNETES_STAMP))
+
+$(ENVTEST)/etcd:
+	$(call tool,kubernetes,go.etcd.io/etcd/server/v3,about a minute)
+
+$(CONTROLLER_GEN):
+	$(call tool,generate,sigs.k8s.io/controller-tools/cmd/controller-gen,a minute or two)
+
+$(GOLANGCI_LINT):
+	$(call tool,lint,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,a few minutes)
+
+$(HELM):
+	$(call tool,helm,helm.sh/helm/v4/cmd/helm,a few minutes)
+
+ifneq ($(KUBEBUILDER_ASSETS),$(ENVTEST))
+$(ASSETS):
+	@echo "KUBEBUILDER_ASSETS has no $(@F): put it in $(@D), or unset the variable to have it built." >&2; exit 1
+endif

@@ -1,0 +1,382 @@
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  name: claimsmappingassignments.tenantlink.dev
+spec:
+  group: tenantlink.dev
+  names:
+    categories:
+    - tenantlink
+    kind: ClaimsMappingAssignment
+    listKind: ClaimsMappingAssignmentList
+    plural: claimsmappingassignments
+    shortNames:
+    - cma
+    singular: claimsmappingassignment
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .spec.connectionRef.name
+      name: Connection
+      type: string
+    - jsonPath: .status.policyId
+      name: Policy
+      type: string
+    - jsonPath: .status.appId
+      name: App
+      priority: 1
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: ClaimsMappingAssignment gives a service principal its claims
+          mapping policy.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: The desired state.
+            properties:
+              connectionRef:
+                description: The TenantConnection to act as. Its access rules must
+                  admit this namespace. Immutable.
+                properties:
+                  name:
+                    description: The name of the TenantConnection.
+                    maxLength: 253
+                    minLength: 1
+                    type: string
+                    x-kubernetes-validations:
+                    - message: is immutable; create a new object for another connection
+                      rule: self == oldSelf
+                required:
+                - name
+                type: object
+              deletionPolicy:
+                description: |-
+                  What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
+                  declares, adopted or not. Unset undoes only what this object created, added or changed,
+                  and means Orphan for MultiTenantJoin, MultiTenantOrganization and CrossTenantDefaultPolicy.
+                enum:
+                - Orphan
+                - Delete
+                type: string
+              exclusive:
+                description: Displaces a policy that someone else assigned.
+                type: boolean
+              interval:
+                description: The time between drift checks. The default is 10m, and
+                  24h for a ChannelMembership.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration of at least 1s in the units s, m and
+                    h, such as 90s, 10m or 24h
+                  rule: self.matches('^([0-9]{1,5}([.][0-9]{1,3})?(ms|s|m|h)){1,4}$')
+                    && duration(self) >= duration('1s')
+              mode:
+                default: Enforce
+                description: |-
+                  Enforce, the default, corrects differences. Observe reports them in
+                  status.pendingChanges and never writes to Graph, on deletion neither.
+                enum:
+                - Enforce
+                - Observe
+                type: string
+              policy:
+                description: 'The policy: an existing one by id, or a definition that
+                  this object owns.'
+                properties:
+                  definition:
+                    description: |-
+                      The owned policy as ordinary YAML, starting with the key ClaimsMappingPolicy.
+                      Members that the operator does not know are passed through. JSON text, alone
+                      or as a list of one string as in Microsoft's samples, works too.
+                    x-kubernetes-preserve-unknown-fields: true
+                  displayName:
+                    description: The name of the owned policy; the object's name when
+                      left out. A marker is appended to it.
+                    maxLength: 200
+                    type: string
+                  id:
+                    description: The id of an existing policy. It is never edited
+                      or deleted.
+                    maxLength: 48
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
+                        without braces or spaces
+                      rule: self.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                    - message: must not be the zero GUID; copy the real id from the
+                        Entra admin center
+                      rule: self != '00000000-0000-0000-0000-000000000000'
+                type: object
+                x-kubernetes-validations:
+                - message: give exactly one of id and definition
+                  rule: has(self.id) != has(dyn(self).definition)
+                - message: displayName goes with definition; a policy given by id
+                    is never renamed
+                  rule: '!has(self.id) || !has(self.displayName)'
+              servicePrincipal:
+                description: The service principal (enterprise application) that gets
+                  the policy. Immutable.
+                properties:
+                  appId:
+                    description: The application (client) id.
+                    maxLength: 48
+                    type: string
+                    x-kubernetes-validations:
+                    - message: is immutable; create a new object for another service
+                        principal
+                      rule: self.lowerAscii() == oldSelf.lowerAscii()
+                    - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
+                        without braces or spaces
+                      rule: self.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                    - message: must not be the zero GUID; copy the real id from the
+                        Entra admin center
+                      rule: self != '00000000-0000-0000-0000-000000000000'
+                  id:
+                    description: The object id of the service principal, not that
+                      of the app registration.
+                    maxLength: 48
+                    type: string
+                    x-kubernetes-validations:
+                    - message: is immutable; create a new object for another service
+                        principal
+                      rule: self.lowerAscii() == oldSelf.lowerAscii()
+                    - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
+                        without braces or spaces
+                      rule: self.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                    - message: must not be the zero GUID; copy the real id from the
+                        Entra admin center
+                      rule: self != '00000000-0000-0000-0000-000000000000'
+                type: object
+                x-kubernetes-validations:
+                - message: give exactly one of id and appId
+                  rule: has(self.id) != has(self.appId)
+                - message: is immutable; create a new object to name the service principal
+                    another way
+                  rule: has(self.id) == has(oldSelf.id)
+              skipSignInCheck:
+                description: |-
+                  Assigns the policy even though the application has neither its own signing key nor
+                  acceptMappedClaims. Without one of them every sign-in fails with AADSTS50146.
+                type: boolean
+              suspend:
+                description: Stops all Graph calls for this object. Deleting a suspended
+                  object leaves Graph alone.
+                type: boolean
+            required:
+            - connectionRef
+            - policy
+            - servicePrincipal
+            type: object
+          status:
+            default:
+              observedGeneration: -1
+            description: What the operator last saw and did.
+            properties:
+              appId:
+                description: The application id of the service principal.
+                type: string
+              assignedPolicyId:
+                description: The policy that this object assigned, as opposed to finding
+                  it assigned.
+                type: string
+              conditions:
+                description: |-
+                  Ready is always present, Reconciling while the operator works or waits,
+                  and Stalled when a person must act.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              displacedPolicyId:
+                description: The policy that was assigned before this object replaced
+                  it. Deleting the object puts it back.
+                type: string
+              handledRequests:
+                description: The value last seen in each of the two reconcile annotations.
+                properties:
+                  flux:
+                    description: The value of reconcile.fluxcd.io/requestedAt.
+                    type: string
+                  tenantlink:
+                    description: The value of tenantlink.dev/reconcile-at.
+                    type: string
+                type: object
+              lastHandledReconcileAt:
+                description: The latest value of a reconcile annotation that was acted
+                  on.
+                type: string
+              observedGeneration:
+                description: The generation that this status describes; -1 until the
+                  operator has seen the object.
+                format: int64
+                type: integer
+              ownedPolicyCreatedAt:
+                description: When this object created that policy. Soon after, a 404
+                  is replication lag.
+                format: date-time
+                type: string
+              ownedPolicyId:
+                description: The id of the policy that this object owns, for as long
+                  as it exists.
+                type: string
+              ownedTarget:
+                description: The target that this object owns. No other object may
+                  write to it.
+                type: string
+              pendingChanges:
+                description: What still differs from the spec, a line each. A long
+                  list is cut short.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
+              policyId:
+                description: The id of the policy that the spec stands for.
+                type: string
+              servicePrincipalId:
+                description: The object id of the service principal.
+                type: string
+              signInProtection:
+                description: 'What keeps sign-in working with mapped claims: SigningKey
+                  or AcceptMappedClaims.'
+                type: string
+              unconfirmedWrites:
+                description: |-
+                  Writes that a read of Graph has not shown yet. They keep a crash or
+                  a lagging read from causing a second write.
+                items:
+                  description: Write follows one value in Graph from the intent to
+                    write it until a read shows it.
+                  properties:
+                    accepted:
+                      description: The value that Graph accepted.
+                      type: string
+                    acceptedAt:
+                      description: When Graph accepted it.
+                      format: date-time
+                      type: string
+                    intended:
+                      description: The value that is about to be sent, or was sent
+                        without success being known.
+                      type: string
+                    key:
+                      description: What is written.
+                      type: string
+                    overtook:
+                      description: Whether it overtook another unconfirmed write,
+                        so that a read which shows it may be older than both.
+                      type: boolean
+                    repeats:
+                      description: How often it was sent again because no read showed
+                        it in time.
+                      format: int32
+                      type: integer
+                  required:
+                  - key
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              warnings:
+                description: Things that deserve a look but do not stop the object
+                  from being Ready.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}

@@ -1,0 +1,1120 @@
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  name: crosstenantpartnerpolicies.tenantlink.dev
+spec:
+  group: tenantlink.dev
+  names:
+    categories:
+    - tenantlink
+    kind: CrossTenantPartnerPolicy
+    listKind: CrossTenantPartnerPolicyList
+    plural: crosstenantpartnerpolicies
+    shortNames:
+    - ctpp
+    singular: crosstenantpartnerpolicy
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .spec.connectionRef.name
+      name: Connection
+      type: string
+    - jsonPath: .status.tenantId
+      name: Partner
+      type: string
+    - jsonPath: .spec.domain
+      name: Domain
+      priority: 1
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: CrossTenantPartnerPolicy holds the cross-tenant access settings
+          for one partner tenant.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: The desired state.
+            properties:
+              automaticUserConsentSettings:
+                description: Whether invitations to and from the partner are redeemed
+                  without a consent prompt.
+                properties:
+                  inboundAllowed:
+                    description: Redeem invitations automatically for the other tenant's
+                      users.
+                    type: boolean
+                  outboundAllowed:
+                    description: Redeem invitations automatically for this tenant's
+                      users.
+                    type: boolean
+                type: object
+                x-kubernetes-validations:
+                - message: give inboundAllowed or outboundAllowed, or leave the block
+                    out
+                  rule: has(self.inboundAllowed) || has(self.outboundAllowed)
+              b2bCollaborationInbound:
+                description: |-
+                  Which of the other tenant's users may be guests here, and in which applications.
+                  User and group ids are the other tenant's.
+                properties:
+                  applications:
+                    description: The applications that the setting allows or blocks.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: applications takes targetType application; move users
+                        and groups to usersAndGroups
+                      rule: self.targets.all(t, t.targetType == 'application')
+                  usersAndGroups:
+                    description: The users and groups that the setting allows or blocks.
+                      Blocking some allows all others.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: usersAndGroups takes targetType user or group; move
+                        applications to the applications half
+                      rule: self.targets.all(t, t.targetType != 'application')
+                type: object
+                x-kubernetes-validations:
+                - message: 'give both usersAndGroups and applications: Graph does
+                    not define what a missing half means'
+                  rule: has(self.usersAndGroups) && has(self.applications)
+                - message: 'conflict: when AllUsers is blocked, applications must
+                    block AllApplications too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''blocked'' && self.usersAndGroups.targets.exists(t, t.target
+                    == ''AllUsers'')) || (self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+                - message: 'conflict: users are allowed but AllApplications is blocked;
+                    allow an application, or block AllUsers too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''allowed'' && self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+              b2bCollaborationOutbound:
+                description: Which of this tenant's users may be guests in the other
+                  tenant, and in which applications.
+                properties:
+                  applications:
+                    description: The applications that the setting allows or blocks.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: applications takes targetType application; move users
+                        and groups to usersAndGroups
+                      rule: self.targets.all(t, t.targetType == 'application')
+                  usersAndGroups:
+                    description: The users and groups that the setting allows or blocks.
+                      Blocking some allows all others.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: usersAndGroups takes targetType user or group; move
+                        applications to the applications half
+                      rule: self.targets.all(t, t.targetType != 'application')
+                type: object
+                x-kubernetes-validations:
+                - message: 'give both usersAndGroups and applications: Graph does
+                    not define what a missing half means'
+                  rule: has(self.usersAndGroups) && has(self.applications)
+                - message: 'conflict: when AllUsers is blocked, applications must
+                    block AllApplications too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''blocked'' && self.usersAndGroups.targets.exists(t, t.target
+                    == ''AllUsers'')) || (self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+                - message: 'conflict: users are allowed but AllApplications is blocked;
+                    allow an application, or block AllUsers too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''allowed'' && self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+              b2bDirectConnectInbound:
+                description: |-
+                  Which of the other tenant's users may use this tenant's shared channels.
+                  User and group ids are the other tenant's.
+                properties:
+                  applications:
+                    description: The applications that the setting allows or blocks.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: applications takes targetType application; move users
+                        and groups to usersAndGroups
+                      rule: self.targets.all(t, t.targetType == 'application')
+                  usersAndGroups:
+                    description: The users and groups that the setting allows or blocks.
+                      Blocking some allows all others.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: usersAndGroups takes targetType user or group; move
+                        applications to the applications half
+                      rule: self.targets.all(t, t.targetType != 'application')
+                type: object
+                x-kubernetes-validations:
+                - message: 'give both usersAndGroups and applications: Graph does
+                    not define what a missing half means'
+                  rule: has(self.usersAndGroups) && has(self.applications)
+                - message: 'conflict: when AllUsers is blocked, applications must
+                    block AllApplications too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''blocked'' && self.usersAndGroups.targets.exists(t, t.target
+                    == ''AllUsers'')) || (self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+                - message: 'conflict: users are allowed but AllApplications is blocked;
+                    allow an application, or block AllUsers too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''allowed'' && self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+              b2bDirectConnectOutbound:
+                description: Which of this tenant's users may use the other tenant's
+                  shared channels.
+                properties:
+                  applications:
+                    description: The applications that the setting allows or blocks.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: applications takes targetType application; move users
+                        and groups to usersAndGroups
+                      rule: self.targets.all(t, t.targetType == 'application')
+                  usersAndGroups:
+                    description: The users and groups that the setting allows or blocks.
+                      Blocking some allows all others.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: usersAndGroups takes targetType user or group; move
+                        applications to the applications half
+                      rule: self.targets.all(t, t.targetType != 'application')
+                type: object
+                x-kubernetes-validations:
+                - message: 'give both usersAndGroups and applications: Graph does
+                    not define what a missing half means'
+                  rule: has(self.usersAndGroups) && has(self.applications)
+                - message: 'conflict: when AllUsers is blocked, applications must
+                    block AllApplications too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''blocked'' && self.usersAndGroups.targets.exists(t, t.target
+                    == ''AllUsers'')) || (self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+                - message: 'conflict: users are allowed but AllApplications is blocked;
+                    allow an application, or block AllUsers too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''allowed'' && self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+              connectionRef:
+                description: The TenantConnection to act as. Its access rules must
+                  admit this namespace. Immutable.
+                properties:
+                  name:
+                    description: The name of the TenantConnection.
+                    maxLength: 253
+                    minLength: 1
+                    type: string
+                    x-kubernetes-validations:
+                    - message: is immutable; create a new object for another connection
+                      rule: self == oldSelf
+                required:
+                - name
+                type: object
+              deletionPolicy:
+                description: |-
+                  What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
+                  declares, adopted or not. Unset undoes only what this object created, added or changed,
+                  and means Orphan for MultiTenantJoin, MultiTenantOrganization and CrossTenantDefaultPolicy.
+                enum:
+                - Orphan
+                - Delete
+                type: string
+              domain:
+                description: A verified domain of the partner. It is resolved once,
+                  to status.tenantId. Immutable.
+                maxLength: 253
+                type: string
+                x-kubernetes-validations:
+                - message: must be a bare domain name such as fabrikam.com
+                  rule: self.matches('^([a-zA-Z0-9]([-a-zA-Z0-9]*[a-zA-Z0-9])?[.])+[a-zA-Z][-a-zA-Z0-9]*$')
+                - message: is immutable; create a new object for another partner
+                  rule: self.lowerAscii() == oldSelf.lowerAscii()
+              exclusive:
+                description: Resets every setting that the spec does not declare.
+                type: boolean
+              identitySynchronization:
+                description: Whether the partner may synchronize users and groups
+                  into this tenant.
+                properties:
+                  displayName:
+                    description: A name for the policy. Left out, the present one
+                      stays.
+                    maxLength: 256
+                    type: string
+                  groupSyncInbound:
+                    description: Whether the partner may synchronize groups.
+                    properties:
+                      isSyncAllowed:
+                        description: |-
+                          Whether the other tenant may synchronize objects into this one.
+                          Turning it off leaves those that were already synchronized in place.
+                        type: boolean
+                    required:
+                    - isSyncAllowed
+                    type: object
+                  userSyncInbound:
+                    description: Whether the partner may synchronize users.
+                    properties:
+                      isSyncAllowed:
+                        description: |-
+                          Whether the other tenant may synchronize objects into this one.
+                          Turning it off leaves those that were already synchronized in place.
+                        type: boolean
+                    required:
+                    - isSyncAllowed
+                    type: object
+                type: object
+                x-kubernetes-validations:
+                - message: give userSyncInbound or groupSyncInbound, or leave the
+                    block out
+                  rule: has(self.userSyncInbound) || has(self.groupSyncInbound)
+              inboundTrust:
+                description: Which claims of the other tenant this tenant's Conditional
+                  Access accepts.
+                properties:
+                  isCompliantDeviceAccepted:
+                    description: Accept devices that the home tenant marks as compliant.
+                    type: boolean
+                  isHybridAzureADJoinedDeviceAccepted:
+                    description: Accept devices that are hybrid joined in the home
+                      tenant.
+                    type: boolean
+                  isMfaAccepted:
+                    description: Accept multi-factor authentication done in the user's
+                      home tenant.
+                    type: boolean
+                type: object
+              interval:
+                description: The time between drift checks. The default is 10m, and
+                  24h for a ChannelMembership.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration of at least 1s in the units s, m and
+                    h, such as 90s, 10m or 24h
+                  rule: self.matches('^([0-9]{1,5}([.][0-9]{1,3})?(ms|s|m|h)){1,4}$')
+                    && duration(self) >= duration('1s')
+              mode:
+                default: Enforce
+                description: |-
+                  Enforce, the default, corrects differences. Observe reports them in
+                  status.pendingChanges and never writes to Graph, on deletion neither.
+                enum:
+                - Enforce
+                - Observe
+                type: string
+              suspend:
+                description: Stops all Graph calls for this object. Deleting a suspended
+                  object leaves Graph alone.
+                type: boolean
+              tenantId:
+                description: The partner's tenant id. Immutable.
+                maxLength: 48
+                type: string
+                x-kubernetes-validations:
+                - message: is immutable; create a new object for another partner
+                  rule: self.lowerAscii() == oldSelf.lowerAscii()
+                - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
+                    without braces or spaces
+                  rule: self.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                - message: must not be the zero GUID; copy the real id from the Entra
+                    admin center
+                  rule: self != '00000000-0000-0000-0000-000000000000'
+              tenantRestrictions:
+                description: Which of the partner's accounts may be used on this tenant's
+                  networks and devices.
+                properties:
+                  applications:
+                    description: The applications that the setting allows or blocks.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: applications takes targetType application; move users
+                        and groups to usersAndGroups
+                      rule: self.targets.all(t, t.targetType == 'application')
+                  usersAndGroups:
+                    description: The users and groups that the setting allows or blocks.
+                      Blocking some allows all others.
+                    properties:
+                      accessType:
+                        description: Whether the targets are allowed or blocked.
+                        enum:
+                        - allowed
+                        - blocked
+                        type: string
+                      targets:
+                        description: What the rule applies to. Order and the letter
+                          case of ids do not matter.
+                        items:
+                          description: AccessTarget names a user, a group or an application.
+                          properties:
+                            target:
+                              description: An object id, an application id, AllUsers,
+                                AllApplications or Office365.
+                              maxLength: 48
+                              type: string
+                            targetType:
+                              description: What the target is.
+                              enum:
+                              - user
+                              - group
+                              - application
+                              type: string
+                          required:
+                          - target
+                          - targetType
+                          type: object
+                          x-kubernetes-validations:
+                          - message: target must be a GUID, or AllUsers with targetType
+                              user, or AllApplications or Office365 with targetType
+                              application
+                            rule: self.target.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                              || (self.targetType == 'user' && self.target == 'AllUsers')
+                              || (self.targetType == 'application' && (self.target
+                              == 'AllApplications' || self.target == 'Office365'))
+                        maxItems: 500
+                        type: array
+                        x-kubernetes-list-type: atomic
+                        x-kubernetes-validations:
+                        - message: give at least one target; AllUsers or AllApplications
+                            stands for all
+                          rule: size(self) > 0
+                        - message: AllUsers and AllApplications cannot be mixed with
+                            other targets; keep either it or the ids
+                          rule: size(self) == 1 || !self.exists(t, t.target == 'AllUsers'
+                            || t.target == 'AllApplications')
+                    required:
+                    - accessType
+                    - targets
+                    type: object
+                    x-kubernetes-validations:
+                    - message: usersAndGroups takes targetType user or group; move
+                        applications to the applications half
+                      rule: self.targets.all(t, t.targetType != 'application')
+                type: object
+                x-kubernetes-validations:
+                - message: 'give both usersAndGroups and applications: Graph does
+                    not define what a missing half means'
+                  rule: has(self.usersAndGroups) && has(self.applications)
+                - message: 'conflict: when AllUsers is blocked, applications must
+                    block AllApplications too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''blocked'' && self.usersAndGroups.targets.exists(t, t.target
+                    == ''AllUsers'')) || (self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+                - message: 'conflict: users are allowed but AllApplications is blocked;
+                    allow an application, or block AllUsers too'
+                  rule: '!has(self.usersAndGroups) || !has(self.applications) || !(self.usersAndGroups.accessType
+                    == ''allowed'' && self.applications.accessType == ''blocked''
+                    && self.applications.targets.exists(t, t.target == ''AllApplications''))'
+            required:
+            - connectionRef
+            type: object
+            x-kubernetes-validations:
+            - message: give exactly one of tenantId and domain
+              rule: has(self.tenantId) != has(self.domain)
+            - message: tenantId and domain are immutable; create a new object to name
+                the partner another way
+              rule: has(self.tenantId) == has(oldSelf.tenantId)
+          status:
+            default:
+              observedGeneration: -1
+            description: What the operator last saw and did.
+            properties:
+              conditions:
+                description: |-
+                  Ready is always present, Reconciling while the operator works or waits,
+                  and Stalled when a person must act.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              created:
+                description: Whether this object created the partner entry, as opposed
+                  to adopting it.
+                type: boolean
+              domainMovedTo:
+                description: The tenant that the domain resolves to now, when that
+                  is not the pinned one.
+                type: string
+              effective:
+                description: What each setting allows, and whether it is inherited
+                  from the default policy.
+                items:
+                  description: EffectiveSetting says in plain words what a setting
+                    allows.
+                  properties:
+                    inherited:
+                      description: Whether the value comes from the default policy.
+                      type: boolean
+                    meaning:
+                      description: What the setting allows, such as "everyone except
+                        1 group, all applications".
+                      type: string
+                    name:
+                      description: The name of the setting.
+                      type: string
+                  required:
+                  - meaning
+                  - name
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              handledRequests:
+                description: The value last seen in each of the two reconcile annotations.
+                properties:
+                  flux:
+                    description: The value of reconcile.fluxcd.io/requestedAt.
+                    type: string
+                  tenantlink:
+                    description: The value of tenantlink.dev/reconcile-at.
+                    type: string
+                type: object
+              lastHandledReconcileAt:
+                description: The latest value of a reconcile annotation that was acted
+                  on.
+                type: string
+              managed:
+                description: The settings that this object declares, with the values
+                  that it replaced.
+                items:
+                  description: ManagedSetting records a setting that this object declares,
+                    so that it can be undone.
+                  properties:
+                    changed:
+                      description: Whether this object has changed the setting.
+                      type: boolean
+                    name:
+                      description: The name of the setting.
+                      type: string
+                    original:
+                      description: The value before the first change, as JSON. Absent
+                        when it was inherited.
+                      type: string
+                    undeclared:
+                      description: Whether the spec does not declare the setting,
+                        which is listed only to be restored on deletion.
+                      type: boolean
+                  required:
+                  - name
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              observedGeneration:
+                description: The generation that this status describes; -1 until the
+                  operator has seen the object.
+                format: int64
+                type: integer
+              ownedTarget:
+                description: The target that this object owns. No other object may
+                  write to it.
+                type: string
+              pendingChanges:
+                description: What still differs from the spec, a line each. A long
+                  list is cut short.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
+              syncCreated:
+                description: Whether this object created the synchronization policy.
+                type: boolean
+              tenantId:
+                description: The partner's tenant id. For a domain it is pinned when
+                  first resolved.
+                type: string
+              unconfirmedWrites:
+                description: |-
+                  Writes that a read of Graph has not shown yet. They keep a crash or
+                  a lagging read from causing a second write.
+                items:
+                  description: Write follows one value in Graph from the intent to
+                    write it until a read shows it.
+                  properties:
+                    accepted:
+                      description: The value that Graph accepted.
+                      type: string
+                    acceptedAt:
+                      description: When Graph accepted it.
+                      format: date-time
+                      type: string
+                    intended:
+                      description: The value that is about to be sent, or was sent
+                        without success being known.
+                      type: string
+                    key:
+                      description: What is written.
+                      type: string
+                    overtook:
+                      description: Whether it overtook another unconfirmed write,
+                        so that a read which shows it may be older than both.
+                      type: boolean
+                    repeats:
+                      description: How often it was sent again because no read showed
+                        it in time.
+                      format: int32
+                      type: integer
+                  required:
+                  - key
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              warnings:
+                description: Things that deserve a look but do not stop the object
+                  from being Ready.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}

@@ -1,0 +1,387 @@
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  name: multitenantorganizations.tenantlink.dev
+spec:
+  group: tenantlink.dev
+  names:
+    categories:
+    - tenantlink
+    kind: MultiTenantOrganization
+    listKind: MultiTenantOrganizationList
+    plural: multitenantorganizations
+    shortNames:
+    - mto
+    singular: multitenantorganization
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .spec.connectionRef.name
+      name: Connection
+      type: string
+    - jsonPath: .status.summary
+      name: Tenants
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: MultiTenantOrganization creates or adopts the multi-tenant organization
+          that a tenant owns, and adds tenants to it.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: The desired state.
+            properties:
+              connectionRef:
+                description: The TenantConnection to act as. Its access rules must
+                  admit this namespace. Immutable.
+                properties:
+                  name:
+                    description: The name of the TenantConnection.
+                    maxLength: 253
+                    minLength: 1
+                    type: string
+                    x-kubernetes-validations:
+                    - message: is immutable; create a new object for another connection
+                      rule: self == oldSelf
+                required:
+                - name
+                type: object
+              deletionPolicy:
+                description: |-
+                  What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
+                  declares, adopted or not. Unset undoes only what this object created, added or changed,
+                  and means Orphan for MultiTenantJoin, MultiTenantOrganization and CrossTenantDefaultPolicy.
+                enum:
+                - Orphan
+                - Delete
+                type: string
+              description:
+                description: A description. Left out, the present one stays, unless
+                  this object set it or exclusive is true.
+                maxLength: 1024
+                type: string
+              displayName:
+                description: The name of the organization.
+                maxLength: 256
+                type: string
+                x-kubernetes-validations:
+                - message: give the organization a display name
+                  rule: self.trim() != ''
+              exclusive:
+                description: Removes every tenant that the spec does not list, and
+                  not only those that this object added.
+                type: boolean
+              interval:
+                description: The time between drift checks. The default is 10m, and
+                  24h for a ChannelMembership.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a duration of at least 1s in the units s, m and
+                    h, such as 90s, 10m or 24h
+                  rule: self.matches('^([0-9]{1,5}([.][0-9]{1,3})?(ms|s|m|h)){1,4}$')
+                    && duration(self) >= duration('1s')
+              mode:
+                default: Enforce
+                description: |-
+                  Enforce, the default, corrects differences. Observe reports them in
+                  status.pendingChanges and never writes to Graph, on deletion neither.
+                enum:
+                - Enforce
+                - Observe
+                type: string
+              suspend:
+                description: Stops all Graph calls for this object. Deleting a suspended
+                  object leaves Graph alone.
+                type: boolean
+              tenants:
+                description: The other tenants. Each must then join, for example with
+                  a MultiTenantJoin.
+                items:
+                  description: OrganizationTenant is a tenant to add to the organization.
+                  properties:
+                    displayName:
+                      description: The name under which the tenant is added. Graph
+                        cannot change it afterwards.
+                      maxLength: 256
+                      type: string
+                      x-kubernetes-validations:
+                      - message: give the tenant a display name
+                        rule: self.trim() != ''
+                    role:
+                      description: The tenant's role; member when left out.
+                      enum:
+                      - member
+                      - owner
+                      type: string
+                    tenantId:
+                      description: The tenant's id.
+                      maxLength: 48
+                      type: string
+                      x-kubernetes-validations:
+                      - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
+                          without braces or spaces
+                        rule: self.matches('^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$')
+                      - message: must not be the zero GUID; copy the real id from
+                          the Entra admin center
+                        rule: self != '00000000-0000-0000-0000-000000000000'
+                  required:
+                  - displayName
+                  - tenantId
+                  type: object
+                maxItems: 200
+                type: array
+                x-kubernetes-list-type: atomic
+                x-kubernetes-validations:
+                - message: a tenant is listed twice; keep one entry per tenantId
+                  rule: self.all(a, self.exists_one(b, a.tenantId.lowerAscii() ==
+                    b.tenantId.lowerAscii()))
+            required:
+            - connectionRef
+            - displayName
+            type: object
+          status:
+            default:
+              observedGeneration: -1
+            description: What the operator last saw and did.
+            properties:
+              addedTenants:
+                description: The tenants that this object added. They are removed
+                  when they leave the spec.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
+              conditions:
+                description: |-
+                  Ready is always present, Reconciling while the operator works or waits,
+                  and Stalled when a person must act.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              descriptionSet:
+                description: Whether this object set the description. It is cleared
+                  when it leaves the spec.
+                type: boolean
+              foundingSince:
+                description: When the tenant was first seen outside any organization,
+                  while this object is about to found one.
+                format: date-time
+                type: string
+              handledRequests:
+                description: The value last seen in each of the two reconcile annotations.
+                properties:
+                  flux:
+                    description: The value of reconcile.fluxcd.io/requestedAt.
+                    type: string
+                  tenantlink:
+                    description: The value of tenantlink.dev/reconcile-at.
+                    type: string
+                type: object
+              lastHandledReconcileAt:
+                description: The latest value of a reconcile annotation that was acted
+                  on.
+                type: string
+              observedGeneration:
+                description: The generation that this status describes; -1 until the
+                  operator has seen the object.
+                format: int64
+                type: integer
+              ownedTarget:
+                description: The target that this object owns. No other object may
+                  write to it.
+                type: string
+              pendingChanges:
+                description: What still differs from the spec, a line each. A long
+                  list is cut short.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
+              retryAt:
+                description: Changes that Graph accepted and then failed to carry
+                  out are sent again at this time.
+                format: date-time
+                type: string
+              summary:
+                description: How many tenants have joined, the owner included, such
+                  as "2/3 active".
+                type: string
+              tenants:
+                description: Every tenant of the organization.
+                items:
+                  description: OrganizationTenantStatus mirrors one tenant of the
+                    organization.
+                  properties:
+                    displayName:
+                      description: The name under which the tenant was added.
+                      type: string
+                    role:
+                      description: Either owner or member.
+                      type: string
+                    state:
+                      description: One of pending, active and removed.
+                      type: string
+                    tenantId:
+                      description: The tenant's id.
+                      type: string
+                    transitionDetails:
+                      description: The transition under way, as Graph gave it.
+                      properties:
+                        desiredRole:
+                          description: The role that the tenant is moving to.
+                          type: string
+                        desiredState:
+                          description: The state that the tenant is moving to.
+                          type: string
+                        details:
+                          description: Graph's explanation of a failure.
+                          type: string
+                        status:
+                          description: One of notStarted, running, succeeded and failed.
+                          type: string
+                      type: object
+                  required:
+                  - tenantId
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              unconfirmedWrites:
+                description: |-
+                  Writes that a read of Graph has not shown yet. They keep a crash or
+                  a lagging read from causing a second write.
+                items:
+                  description: Write follows one value in Graph from the intent to
+                    write it until a read shows it.
+                  properties:
+                    accepted:
+                      description: The value that Graph accepted.
+                      type: string
+                    acceptedAt:
+                      description: When Graph accepted it.
+                      format: date-time
+                      type: string
+                    intended:
+                      description: The value that is about to be sent, or was sent
+                        without success being known.
+                      type: string
+                    key:
+                      description: What is written.
+                      type: string
+                    overtook:
+                      description: Whether it overtook another unconfirmed write,
+                        so that a read which shows it may be older than both.
+                      type: boolean
+                    repeats:
+                      description: How often it was sent again because no read showed
+                        it in time.
+                      format: int32
+                      type: integer
+                  required:
+                  - key
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              warnings:
+                description: Things that deserve a look but do not stop the object
+                  from being Ready.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}

@@ -1,0 +1,69 @@
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: tenantlink-manager
+rules:
+- apiGroups:
+  - ""
+  resources:
+  - events
+  verbs:
+  - create
+  - patch
+- apiGroups:
+  - ""
+  resources:
+  - namespaces
+  verbs:
+  - list
+  - watch
+- apiGroups:
+  - tenantlink.dev
+  resources:
+  - channelmemberships
+  - claimsmappingassignments
+  - crosstenantdefaultpolicies
+  - crosstenantpartnerpolicies
+  - multitenantjoins
+  - multitenantorganizations
+  - tenantconnections
+  verbs:
+  - get
+  - list
+  - patch
+  - watch
+- apiGroups:
+  - tenantlink.dev
+  resources:
+  - channelmemberships/status
+  - claimsmappingassignments/status
+  - crosstenantdefaultpolicies/status
+  - crosstenantpartnerpolicies/status
+  - multitenantjoins/status
+  - multitenantorganizations/status
+  - tenantconnections/status
+  verbs:
+  - update
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: tenantlink-manager
+  namespace: tenantlink-system
+rules:
+- apiGroups:
+  - ""
+  resources:
+  - secrets
+  verbs:
+  - list
+  - watch
+- apiGroups:
+  - coordination.k8s.io
+  resources:
+  - leases
+  verbs:
+  - create
+  - get
+  - update

@@ -1,0 +1,15 @@
+# Edits the namespaced kinds. Not their status, which records what the operator may undo, and no TenantConnection.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: tenantlink-editor
+rules:
+  - apiGroups: [tenantlink.dev]
+    resources:
+      - channelmemberships
+      - claimsmappingassignments
+      - crosstenantdefaultpolicies
+      - crosstenantpartnerpolicies
+      - multitenantjoins
+      - multitenantorganizations
+    verbs: [get, list, watch, create, update, patch, delete, deletecollection]
