@@ -33,6 +33,14 @@ func controllerOptions(concurrent int) controller.Options {
 	}
 }
 
+func objectHealth(obj client.Object) *v1alpha1.Health {
+	return &obj.(v1alpha1.Object).CommonStatus().Health
+}
+
+func connectionHealth(obj client.Object) *v1alpha1.Health {
+	return &obj.(*v1alpha1.TenantConnection).Status.Health
+}
+
 // needsWork passes what others do to an object, and not the operator's own status and finalizer writes.
 func needsWork(healthOf func(client.Object) *v1alpha1.Health) predicate.Predicate {
 	return predicate.Funcs{UpdateFunc: func(e event.UpdateEvent) bool {
@@ -64,11 +72,10 @@ func onChange[T client.Object](react func(ctx context.Context, before, after T) 
 }
 
 func (l *loop) setup(mgr ctrl.Manager) error {
-	healthOf := func(obj client.Object) *v1alpha1.Health { return &obj.(v1alpha1.Object).CommonStatus().Health }
 	return ctrl.NewControllerManagedBy(mgr).
 		Named(strings.ToLower(string(l.kind.Name))).
 		WithOptions(controllerOptions(workers)).
-		For(l.kind.New(), builder.WithPredicates(needsWork(healthOf))).
+		For(l.kind.New(), builder.WithPredicates(needsWork(objectHealth))).
 		WatchesRawSource(l.timers).
 		Watches(l.kind.New(), onChange(l.objectChanged)).
 		Watches(&v1alpha1.TenantConnection{}, onChange(l.connectionChanged)).
@@ -131,11 +138,10 @@ func (l *loop) wakeAll(ctx context.Context, which client.ListOption) error {
 }
 
 func (c *connectionReconciler) setup(mgr ctrl.Manager) error {
-	healthOf := func(obj client.Object) *v1alpha1.Health { return &obj.(*v1alpha1.TenantConnection).Status.Health }
 	return ctrl.NewControllerManagedBy(mgr).
 		Named("tenantconnection").
 		WithOptions(controllerOptions(16)).
-		For(&v1alpha1.TenantConnection{}, builder.WithPredicates(needsWork(healthOf))).
+		For(&v1alpha1.TenantConnection{}, builder.WithPredicates(needsWork(connectionHealth))).
 		WatchesRawSource(c.timers).
 		Watches(&v1alpha1.TenantConnection{}, onChange(c.shardChanged)).
 		Watches(&corev1.Secret{}, onChange(c.secretChanged)).

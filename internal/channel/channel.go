@@ -120,12 +120,7 @@ func (m *membership) Observe(ctx context.Context, env *converge.Env) error {
 	if m.roster == nil || m.roster.Complete() {
 		m.roster = &graph.Roster{}
 	}
-	err := env.Graph.ReadRoster(ctx, m.ref, m.roster)
-	if graph.IsNotFound(err) && len(m.roster.Members) > 0 {
-		// A later page that is missing says nothing about the channel.
-		return converge.Waitf(v1alpha1.ReasonGraphUnavailable, "The roster could not be read to its end, so nothing was changed; the operator will retry.").Because(err)
-	}
-	return err
+	return env.Graph.ReadRoster(ctx, m.ref, m.roster)
 }
 
 // settledReasons are the verdicts that a roster check ends with, and that hold until the next one.

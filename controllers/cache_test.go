@@ -1,0 +1,184 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"slices"
+
+	corev1 "k8s.io/api/core/v1"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/runtime/schema"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/client/interceptor"
+	"sigs.k8s.io/controller-runtime/pkg/event"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+)
+
+// This file stands in for the informers, so that a test decides when the operator learns of a change.
+// Everything in it comes from the real API server, and goes through the operator's own indexes and handlers.
+
+// ref identifies an object.
+type ref struct {
+	kind string
+	client.ObjectKey
+}
+
+func refOf(obj client.Object) ref {
+	return ref{reflect.TypeOf(obj).Elem().Name(), client.ObjectKeyFromObject(obj)}
+}
+
+func (r ref) empty() client.Object {
+	gvk := v1alpha1.GroupVersion.WithKind(r.kind)
+	if r.kind == "Secret" || r.kind == "Namespace" {
+		gvk = corev1.SchemeGroupVersion.WithKind(r.kind)
+	}
+	obj, err := api.Scheme().New(gvk)
+	if err != nil {
+		panic(err)
+	}
+	return obj.(client.Object)
+}
+
+var errCrashed = errors.New("the operator has crashed")
+
+func (w *world) cachedClient() client.Client {
+	return interceptor.NewClient(api, interceptor.Funcs{
+		Get: func(_ context.Context, _ client.WithWatch, key client.ObjectKey, obj client.Object, _ ...client.GetOption) error {
+			if namespace, ok := obj.(*metav1.PartialObjectMetadata); ok {
+				namespace.Labels = w.cache[ref{"Namespace", key}].GetLabels()
+				return nil
+			}
+			cached := w.cache[ref{refOf(obj).kind, key}]
+			if cached == nil {
+				return apierrors.NewNotFound(schema.GroupResource{}, key.Name)
+			}
+			reflect.ValueOf(obj).Elem().Set(reflect.ValueOf(cached.DeepCopyObject()).Elem())
+			return nil
+		},
+		List: func(_ context.Context, _ client.WithWatch, list client.ObjectList, options ...client.ListOption) error {
+			return w.listCached(list, (&client.ListOptions{}).ApplyOptions(options))
+		},
+		Patch: func(ctx context.Context, c client.WithWatch, obj client.Object, patch client.Patch, options ...client.PatchOption) error {
+			return w.operatorWrite(obj, func() error { return c.Patch(ctx, obj, patch, options...) })
+		},
+		SubResourceUpdate: func(ctx context.Context, c client.Client, _ string, obj client.Object, _ ...client.SubResourceUpdateOption) error {
+			return w.operatorWrite(obj, func() error {
+				err := c.Status().Update(ctx, obj)
+				if err == nil {
+					w.checkStatus(obj)
+				}
+				return err
+			})
+		},
+	})
+}
+
+// liveReader shows the operator only this world's part of the shared API server.
+func (w *world) liveReader() client.Reader {
+	return interceptor.NewClient(api, interceptor.Funcs{
+		List: func(ctx context.Context, c client.WithWatch, list client.ObjectList, _ ...client.ListOption) error {
+			return c.List(ctx, list, client.InNamespace(w.namespace))
+		},
+	})
+}
+
+func (w *world) listCached(list client.ObjectList, options *client.ListOptions) error {
+	kind := reflect.TypeOf(list).Elem().Name()
+	var items []runtime.Object
+	for key, obj := range w.cache {
+		if key.kind+"List" == kind && (options.Namespace == "" || key.Namespace == options.Namespace) && matchesIndex(obj, options) {
+			items = append(items, obj)
+		}
+	}
+	return meta.SetList(list, items)
+}
+
+var allIndexes = indexes()
+
+func matchesIndex(obj client.Object, options *client.ListOptions) bool {
+	if options.FieldSelector == nil {
+		return true
+	}
+	wanted := options.FieldSelector.Requirements()[0]
+	i := slices.IndexFunc(allIndexes, func(ix index) bool {
+		return ix.field == wanted.Field && reflect.TypeOf(ix.object) == reflect.TypeOf(obj)
+	})
+	return slices.Contains(allIndexes[i].values(obj), wanted.Value)
+}
+
+func (w *world) operatorWrite(obj client.Object, write func() error) error {
+	if w.crashPoint(false) {
+		return errCrashed
+	}
+	w.apiWrites++
+	err := write()
+	w.touch(refOf(obj))
+	if w.crashPoint(false) {
+		return errCrashed
+	}
+	return err
+}
+
+func (w *world) touch(key ref) {
+	if !slices.Contains(w.touched, key) {
+		w.touched = append(w.touched, key)
+	}
+}
+
+// deliver brings the cache up to date, and tells the operator as its watches would.
+func (w *world) deliver() {
+	for len(w.touched) > 0 && !w.cacheFrozen {
+		key := w.touched[0]
+		w.touched = w.touched[1:]
+		before, after := w.cache[key], key.empty()
+		if err := api.Get(w.ctx, key.ObjectKey, after); apierrors.IsNotFound(err) {
+			after = nil
+			delete(w.cache, key)
+		} else {
+			w.must(err)
+			_, _ = slim(after)
+			w.cache[key] = after
+		}
+		if before != nil || after != nil {
+			w.notify(key, before, after)
+		}
+	}
+}
+
+func (w *world) notify(key ref, before, after client.Object) {
+	wakes := func(health func(client.Object) *v1alpha1.Health) bool {
+		return before == nil || after == nil || needsWork(health).Update(event.UpdateEvent{ObjectOld: before, ObjectNew: after})
+	}
+	switch key.kind {
+	case "Secret":
+		w.must(w.op.connections.secretChanged(w.ctx, as[*corev1.Secret](before), as[*corev1.Secret](after)))
+	case "Namespace":
+		for _, l := range w.op.loops {
+			w.must(l.namespaceChanged(w.ctx, before, after))
+		}
+	case "TenantConnection":
+		if wakes(connectionHealth) {
+			w.due[key] = w.clock.Now()
+		}
+		before, after := as[*v1alpha1.TenantConnection](before), as[*v1alpha1.TenantConnection](after)
+		w.must(w.op.connections.shardChanged(w.ctx, before, after))
+		for _, l := range w.op.loops {
+			w.must(l.connectionChanged(w.ctx, before, after))
+		}
+	default:
+		if wakes(objectHealth) {
+			w.due[key] = w.clock.Now()
+		}
+		w.must(w.op.loops[v1alpha1.Kind(key.kind)].objectChanged(w.ctx, as[v1alpha1.Object](before), as[v1alpha1.Object](after)))
+	}
+}
+
+func as[T any](obj client.Object) T {
+	typed, _ := obj.(T)
+	return typed
+}

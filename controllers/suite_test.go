@@ -1,0 +1,39 @@
+package controllers
+
+import (
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/go-logr/logr"
+	"k8s.io/client-go/rest"
+	ctrl "sigs.k8s.io/controller-runtime"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/envtest"
+)
+
+// One real API server serves all tests; each test has its own namespace, emulator and clock.
+var (
+	apiConfig *rest.Config
+	api       client.WithWatch
+)
+
+func TestMain(m *testing.M) {
+	ctrl.SetLogger(logr.Discard())
+	env := &envtest.Environment{CRDDirectoryPaths: []string{"../config/crd/bases"}, ErrorIfCRDPathMissing: true}
+	var err error
+	if apiConfig, err = env.Start(); err == nil {
+		apiConfig.QPS = -1
+		api, err = client.NewWithWatch(apiConfig, client.Options{Scheme: NewScheme()})
+	}
+	code := 1
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "start the API server (run make test, or set KUBEBUILDER_ASSETS):", err)
+	} else {
+		code = m.Run()
+	}
+	if err := env.Stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "stop the API server:", err)
+	}
+	os.Exit(code)
+}

@@ -1,0 +1,246 @@
+package controllers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/go-logr/logr/funcr"
+	"github.com/prometheus/client_golang/prometheus"
+	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+	clocktesting "k8s.io/utils/clock/testing"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/graph"
+	"github.com/tenantlink/tenantlink/pkg/graphsim"
+)
+
+// tester is what testing.T and rapid.T have in common.
+type tester interface {
+	Helper()
+	Errorf(format string, args ...any)
+	Fatalf(format string, args ...any)
+	Cleanup(func())
+}
+
+// world runs the operator against the real API server and the emulator, one reconcile at a
+// time. It moves the clock from each requeue to the next, so that hours pass in milliseconds.
+type world struct {
+	t         tester
+	ctx       context.Context
+	namespace string
+	clock     *clocktesting.FakeClock
+	sim       *graphsim.Server
+	graph     graph.Options
+	op        *operator
+	registry  *prometheus.Registry
+	tokenFile string
+
+	cache       map[ref]client.Object
+	touched     []ref
+	cacheFrozen bool
+	due         map[ref]time.Time
+
+	events    []string
+	logs      []string
+	apiWrites int
+	// onStatus sees every status that the operator stores.
+	onStatus func(client.Object)
+
+	crashMu sync.Mutex
+	// crashAt counts down the points before and after each write; points counts those passed.
+	crashAt, points int
+	crashed         bool
+}
+
+var worlds atomic.Int32
+
+func newWorld(t *testing.T, setups ...setup) *world {
+	t.Parallel()
+	return startWorld(t, setups...)
+}
+
+func startWorld(t tester, setups ...setup) *world {
+	t.Helper()
+	w := &world{
+		t: t, namespace: fmt.Sprintf("w%d", worlds.Add(1)), clock: clocktesting.NewFakeClock(start),
+		cache: map[ref]client.Object{},
+	}
+	w.ctx = log.IntoContext(context.Background(), funcr.New(func(_, line string) { w.logs = append(w.logs, line) }, funcr.Options{}))
+	config := fixture()
+	for _, adjust := range setups {
+		adjust(&config)
+	}
+	w.sim, w.graph = startEmulator(t, config, w.clock)
+	w.sim.Inject(graphsim.Fault{Status: 503, Match: func(r graphsim.Request) bool { return r.IsWrite() && w.crashPoint(false) || w.crashPoint(true) }})
+	w.sim.OnRequest(func(phase graphsim.Phase, r graphsim.Request) {
+		if phase == graphsim.After && r.IsWrite() {
+			w.crashPoint(false)
+		}
+	})
+	w.restart()
+	w.create(&corev1.Namespace{ObjectMeta: metav1.ObjectMeta{Name: w.namespace}})
+	w.create(&corev1.Secret{ObjectMeta: metav1.ObjectMeta{Namespace: w.namespace, Name: "app"}, StringData: map[string]string{"clientSecret": clientSecret + "\n"}})
+	t.Cleanup(w.checkNoSecretShown)
+	return w
+}
+
+func startEmulator(t tester, config graphsim.Config, clock *clocktesting.FakeClock) (*graphsim.Server, graph.Options) {
+	t.Helper()
+	sim, err := graphsim.New(config, graphsim.WithClock(clock))
+	if err == nil {
+		err = sim.Start()
+	}
+	dir, dirErr := os.MkdirTemp("", "tenantlink")
+	if err := errors.Join(err, dirErr); err != nil {
+		t.Fatalf("start the emulator: %v", err)
+	}
+	t.Cleanup(func() { sim.Close(); _ = os.RemoveAll(dir) })
+	ca := filepath.Join(dir, "ca.pem")
+	if err := os.WriteFile(ca, sim.CAPEM(), 0o600); err != nil {
+		t.Fatalf("%v", err)
+	}
+	return sim, graph.Options{GraphEndpoint: sim.URL(), LoginEndpoint: sim.URL(), CAFile: ca, Clock: clock}
+}
+
+func (w *world) must(err error) {
+	w.t.Helper()
+	if err != nil {
+		w.t.Fatalf("%v", err)
+	}
+}
+
+// restart replaces the operator with one that remembers nothing, and that lists every object as at start-up.
+func (w *world) restart() {
+	w.registry = prometheus.NewRegistry()
+	metrics := NewMetrics(w.registry)
+	w.graph.Observer = metrics.ObserveRequest
+	pool, err := graph.NewPool(w.graph)
+	w.must(err)
+	options := Options{Namespace: w.namespace, Graph: pool, Clock: w.clock, Metrics: metrics, FederatedTokenFile: w.tokenFile}
+	w.op = newOperator(options, w.cachedClient(), w.liveReader(), w)
+	w.must(metrics.watchObjects(w.op))
+	w.due = map[ref]time.Time{}
+	enqueue := func(kind string) func(client.ObjectKey, bool) {
+		return func(key client.ObjectKey, _ bool) { w.due[ref{kind, key}] = w.clock.Now() }
+	}
+	w.op.connections.timers.add = enqueue("TenantConnection")
+	for kind, l := range w.op.loops {
+		l.timers.add = enqueue(string(kind))
+	}
+	w.crashMu.Lock()
+	w.crashed = false
+	w.crashMu.Unlock()
+	w.cacheFrozen = false
+	w.deliver()
+	for key := range w.cache {
+		if key.kind != "Secret" && key.kind != "Namespace" {
+			w.due[key] = w.clock.Now()
+		}
+	}
+}
+
+// crashPoint passes one point before or after a write, or only peeks, and reports whether the operator is dead.
+func (w *world) crashPoint(peek bool) bool {
+	w.crashMu.Lock()
+	defer w.crashMu.Unlock()
+	if !peek && !w.crashed {
+		w.points++
+		w.crashed = w.points == w.crashAt
+	}
+	return w.crashed
+}
+
+// stepUntil runs the next reconcile that is due by the deadline, and reports whether there was one.
+func (w *world) stepUntil(deadline time.Time) bool {
+	w.t.Helper()
+	w.deliver()
+	if len(w.due) == 0 {
+		return false
+	}
+	key := slices.MinFunc(slices.Collect(maps.Keys(w.due)), func(a, b ref) int {
+		return cmp.Or(w.due[a].Compare(w.due[b]), cmp.Compare(b.kind, a.kind), cmp.Compare(a.Name, b.Name))
+	})
+	if w.due[key].After(deadline) {
+		return false
+	}
+	w.clock.SetTime(latest(w.clock.Now(), w.due[key]))
+	delete(w.due, key)
+	reconcile := w.op.connections.reconcile
+	if key.kind != "TenantConnection" {
+		reconcile = w.op.loops[v1alpha1.Kind(key.kind)].reconcile
+	}
+	next, err := reconcile(w.ctx, key.ObjectKey)
+	if w.crashPoint(true) {
+		w.clock.Step(2 * time.Second)
+		w.restart()
+		return true
+	}
+	if err != nil {
+		w.t.Fatalf("reconcile %v: %v", key, err)
+	}
+	if _, enqueued := w.due[key]; next.after > 0 && !enqueued {
+		w.due[key] = w.clock.Now().Add(next.after)
+	}
+	return true
+}
+
+// runFor lets the operator work for a span of injected time.
+func (w *world) runFor(span time.Duration) {
+	w.t.Helper()
+	w.runUntil(span, func() bool { return false })
+}
+
+func (w *world) runUntil(limit time.Duration, done func() bool) bool {
+	w.t.Helper()
+	deadline := w.clock.Now().Add(limit)
+	for steps := 0; ; steps++ {
+		if w.deliver(); done() {
+			return true
+		}
+		if !w.stepUntil(deadline) {
+			w.clock.SetTime(deadline)
+			return false
+		}
+		if steps > 50_000 {
+			w.t.Fatalf("the operator never comes to rest")
+		}
+	}
+}
+
+// Event implements record.EventRecorder.
+func (w *world) Event(_ runtime.Object, eventType, reason, message string) {
+	w.events = append(w.events, eventType+" "+reason+" "+message)
+}
+
+// Eventf implements record.EventRecorder.
+func (w *world) Eventf(obj runtime.Object, eventType, reason, format string, args ...any) {
+	w.Event(obj, eventType, reason, fmt.Sprintf(format, args...))
+}
+
+// AnnotatedEventf implements record.EventRecorder.
+func (w *world) AnnotatedEventf(obj runtime.Object, _ map[string]string, eventType, reason, format string, args ...any) {
+	w.Eventf(obj, eventType, reason, format, args...)
+}
+
+func (w *world) checkNoSecretShown() {
+	for _, line := range slices.Concat(w.events, w.logs) {
+		if strings.Contains(line, clientSecret) || strings.Contains(line, "Bearer ") {
+			w.t.Errorf("a credential was shown: %s", line)
+		}
+	}
+}
