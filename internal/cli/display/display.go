@@ -1,0 +1,88 @@
+// Package display makes text from Graph and from files safe to show.
+package display
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf16"
+)
+
+// Line spells out whatever could move the cursor, start a line, reorder text or hide.
+func Line(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if unicode.IsGraphic(r) {
+			out.WriteRune(r)
+		} else {
+			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	return out.String()
+}
+
+// Code returns text as a Markdown code span. Unlike backslashes, a span also
+// stops @mentions, #references and bare URLs from becoming links.
+func Code(text string) string {
+	text = Line(text)
+	if strings.TrimSpace(text) == "" {
+		return ""
+	}
+	fence := "`"
+	for strings.Contains(text, fence) {
+		fence += "`"
+	}
+	if len(fence) > 1 {
+		text = " " + text + " "
+	}
+	return fence + text + fence
+}
+
+// JSON writes a value, indented, with every control character escaped.
+func JSON[T any](w io.Writer, value T) error {
+	data, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	// The encoder lets DEL, the C1 controls and the bidirectional overrides through.
+	var out strings.Builder
+	for _, r := range string(data) {
+		if r == '\n' || unicode.IsGraphic(r) {
+			out.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.Encode([]rune{r}) {
+			fmt.Fprintf(&out, `\u%04x`, unit)
+		}
+	}
+	_, err = fmt.Fprintln(w, out.String())
+	return err
+}
+
+// Style is an ANSI attribute.
+type Style string
+
+// The styles.
+const (
+	Plain  Style = ""
+	Bold   Style = "1"
+	Faint  Style = "2"
+	Red    Style = "31"
+	Green  Style = "32"
+	Yellow Style = "33"
+	Alert  Style = "1;35"
+)
+
+// Painter styles text if it is true.
+type Painter bool
+
+// Paint returns text as a safe Line in a style.
+func (p Painter) Paint(style Style, text string) string {
+	if !p || style == Plain || text == "" {
+		return Line(text)
+	}
+	return "\x1b[" + string(style) + "m" + Line(text) + "\x1b[0m"
+}

@@ -1,0 +1,87 @@
+package export
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/claims"
+	"github.com/tenantlink/tenantlink/internal/cli/tenants"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+func (e *exporter) claims(ctx context.Context) []draft {
+	policies, err := call(ctx, e, e.client.ClaimsPolicies)
+	if err != nil {
+		return missed("the claims mapping policies", err)
+	}
+	slices.SortFunc(policies, func(a, b graph.ClaimsPolicy) int { return strings.Compare(a.ID, b.ID) })
+	var drafts []draft
+	var principals []string
+	for _, policy := range policies {
+		label := fmt.Sprintf("claims mapping policy %q (%s)", policy.DisplayName, policy.ID)
+		users, err := callWith(ctx, e, e.client.PolicyAppliesTo, policy.ID)
+		if err != nil {
+			drafts = append(drafts, missed("who uses the "+label, err)...)
+		} else if len(users) == 0 {
+			drafts = append(drafts, draft{notes: []string{"Graph lists no user of the " + label + ", so it is not exported."}})
+		}
+		for _, user := range users {
+			principals = append(principals, user.ID)
+		}
+	}
+	slices.Sort(principals)
+	return append(drafts, inParallel(slices.Compact(principals), func(id string) []draft { return e.assignment(ctx, id) })...)
+}
+
+// assignment names the policy by id: with a definition, the operator would make a second policy of its own.
+func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
+	principal, err := callWith(ctx, e, e.client.ServicePrincipal, principalID)
+	if err != nil {
+		return missed("the service principal "+principalID, err)
+	}
+	label := fmt.Sprintf("service principal %q (%s)", principal.DisplayName, principalID)
+	policies, err := callWith(ctx, e, e.client.AssignedPolicies, principalID)
+	if err != nil {
+		return missed("the policies of the "+label, err)
+	}
+	if len(policies) != 1 {
+		return []draft{{gaps: []string{fmt.Sprintf("Left out the %s: it has %d claims mapping policies, and an assignment holds one.", label, len(policies))}}}
+	}
+	obj := &v1alpha1.ClaimsMappingAssignment{Spec: v1alpha1.ClaimsMappingAssignmentSpec{
+		ServicePrincipal: v1alpha1.ServicePrincipalReference{AppID: v1alpha1.GUID(principal.AppID)},
+		Policy:           v1alpha1.ClaimsPolicy{ID: v1alpha1.GUID(policies[0].ID)},
+	}}
+	d := draft{
+		kind: v1alpha1.KindClaimsMappingAssignment, obj: obj, title: cmp.Or(slug(principal.DisplayName), "application"), id: principal.AppID,
+		comments: []string{"Application: " + principal.DisplayName, "Policy: " + policies[0].DisplayName},
+	}
+	if strings.Contains(policies[0].DisplayName, claims.MarkerPrefix) {
+		d.notes = append(d.notes, "A ClaimsMappingAssignment made this policy. If that object still exists, keep it in place of this one: deleting it may delete the policy.")
+	}
+	switch problem, err := e.tryOut(ctx, obj.DeepCopy()); {
+	case err != nil:
+		return missed("the sign-in settings of the "+label, err)
+	case problem != nil && (problem.Reason == v1alpha1.ReasonWouldBreakSignIn || problem.Reason == v1alpha1.ReasonPermissionDenied):
+		obj.Spec.SkipSignInCheck = true
+		d.notes = append(d.notes, "skipSignInCheck is set, because no current signing key and no acceptMappedClaims was seen. "+
+			"Without one of them, sign-ins fail with AADSTS50146.")
+	}
+	return []draft{d}
+}
+
+// tryOut asks the operator's own code what it would object to.
+func (e *exporter) tryOut(ctx context.Context, obj *v1alpha1.ClaimsMappingAssignment) (*converge.Problem, error) {
+	subject, env := claims.Kind.Bind(obj), converge.NewEnv(claims.Kind, obj, nil, &converge.Doubt{})
+	env.Use(e.client)
+	env.Now = e.reader.Clock.Now()
+	if err := e.reader.Retry(ctx, func() error { return subject.Resolve(ctx, env) }); err != nil {
+		return nil, err
+	}
+	plan, err := tenants.Get(ctx, e.reader, func() (converge.Plan, error) { return converge.Evaluate(ctx, env, subject) })
+	return plan.Problem, err
+}

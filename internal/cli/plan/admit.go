@@ -1,0 +1,87 @@
+package plan
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/cli/tenants"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/grant"
+)
+
+// assignTenants falls back on the environment's tenant only when no other could be meant.
+func (p *planner) assignTenants() error {
+	connections := p.input.Connections
+	if p.cluster != nil {
+		connections = slices.Concat(connections, p.cluster.connections)
+	}
+	unknown := map[string]bool{}
+	for _, it := range p.items {
+		name := it.CommonSpec().ConnectionRef.Name
+		i := slices.IndexFunc(connections, func(c *v1alpha1.TenantConnection) bool { return c.Name == name })
+		switch {
+		case i >= 0:
+			it.connection, it.identity = connections[i], tenants.IdentityOf(connections[i])
+		case len(connections) == 0:
+			it.identity, unknown[name] = p.reader.Default(), true
+		case it.active():
+			it.fail(v1alpha1.ReasonConnectionNotReady,
+				"TenantConnection %q was not found, so the tenant is unknown. Add it to the input, or correct spec.connectionRef.", name)
+		}
+		it.result.TenantID = it.identity.TenantID
+	}
+	if len(unknown) > 1 {
+		return fmt.Errorf("the objects use the connections %s, but %s names only one tenant: add the TenantConnections to the input, or pass --from-cluster",
+			strings.Join(slices.Sorted(maps.Keys(unknown)), ", "), tenants.TenantVariable)
+	}
+	return nil
+}
+
+// admit applies the connection's access rules. A selector may match, as a namespace's labels are not known here.
+func (p *planner) admit(it *item) {
+	if it.connection == nil {
+		it.admitted = it.identity.TenantID != ""
+		return
+	}
+	request := grant.Request{Namespace: it.GetNamespace(), Kind: it.Kind, Target: it.subject.Target()}
+	var certain, possible []v1alpha1.AccessGrant
+	for _, rule := range it.connection.Spec.Access {
+		if selector := rule.NamespaceSelector; selector == nil || len(selector.MatchLabels)+len(selector.MatchExpressions) == 0 {
+			certain = append(certain, rule)
+		} else {
+			rule.NamespaceSelector, rule.Namespaces = nil, []string{request.Namespace}
+			possible = append(possible, rule)
+		}
+	}
+	sure, unsure := grant.Decide(certain, request), grant.Decide(possible, request)
+	it.admitted = max(sure, unsure) != grant.Denied
+	note := fmt.Sprintf("Not checked: whether the namespace's labels match a namespaceSelector of TenantConnection %q.", it.connection.Name)
+	switch {
+	case !it.active():
+	case !it.admitted:
+		it.failWith(grant.Refusal(it.connection.Name, request))
+	case sure == grant.Denied && !slices.Contains(it.result.Notes, note):
+		it.result.Notes = append(it.result.Notes, note)
+	}
+}
+
+// contest leaves each target to one object: its recorded owner, or else the first in the input.
+func (p *planner) contest(kind v1alpha1.Kind) {
+	owners := p.cluster.owners(kind)
+	for _, it := range p.items {
+		if it.Kind != kind || !it.active() {
+			continue
+		}
+		target, name := it.identity.TenantID+"/"+it.subject.Target().ID, converge.NameOf(it.Object.Object)
+		switch owner := owners[target]; owner {
+		case "":
+			owners[target] = name
+		case name:
+		default:
+			it.fail(v1alpha1.ReasonConflict, "%s %s manages the same target, and only one object may. Remove one of the two.", kind, owner)
+		}
+	}
+}

@@ -1,0 +1,225 @@
+// Package plan works out what the operator would change, with the operator's own observe and diff code.
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/cli/tenants"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+	"github.com/tenantlink/tenantlink/internal/kinds"
+	"github.com/tenantlink/tenantlink/internal/manifest"
+)
+
+// parallelism fills one $batch.
+const parallelism = 20
+
+const noRecordNote = "Not shown: removals and resets of what an object added or set earlier and no longer declares. " +
+	"They depend on its status; pass --from-cluster to read that."
+
+// item is one object on its way through the plan.
+type item struct {
+	manifest.Object
+	// connection is nil when the tenant comes from the environment.
+	connection *v1alpha1.TenantConnection
+	identity   tenants.Identity
+	// admitted says that the access rules do not refuse the object.
+	admitted bool
+	subject  converge.Subject
+	env      *converge.Env
+	result   Result
+}
+
+func (it *item) active() bool { return it.result.Error == nil && !it.result.Suspended }
+
+func (it *item) fail(reason, format string, args ...any) {
+	it.result.Error = &Failure{Reason: reason, Message: fmt.Sprintf(format, args...)}
+}
+
+func (it *item) failWith(err error) {
+	problem := converge.Explain(err)
+	if problem.Severity == converge.Passing {
+		it.fail(problem.Reason, "%s", tenants.Explain(err))
+	} else {
+		it.fail(problem.Reason, "%s", problem.Message)
+	}
+}
+
+type planner struct {
+	reader  *tenants.Reader
+	input   *manifest.Input
+	cluster *Cluster
+	items   []*item
+	notes   []string
+	// background lets all partners of a tenant share one read of its default policy.
+	background graph.Freshness
+}
+
+// Make plans every object of the input, whose status it overwrites. The cluster may be nil.
+func Make(ctx context.Context, reader *tenants.Reader, input *manifest.Input, cluster *Cluster) (*Report, error) {
+	p := &planner{reader: reader, input: input, cluster: cluster, background: graph.Freshness{Shared: true, NotBefore: reader.Clock.Now()}}
+	for _, kind := range kinds.All {
+		for _, obj := range input.Objects {
+			if obj.Kind == kind.Name {
+				p.items = append(p.items, p.newItem(kind, obj))
+			}
+		}
+	}
+	if err := p.assignTenants(); err != nil {
+		return nil, err
+	}
+	for _, it := range p.items {
+		p.admit(it)
+	}
+	if err := p.signIn(ctx); err != nil {
+		return nil, err
+	}
+	// One kind at a time, because a join looks at what the organizations' plans found.
+	for _, kind := range kinds.All {
+		p.each(kind.Name, func(it *item) { p.resolve(ctx, it) })
+		p.contest(kind.Name)
+		p.each(kind.Name, func(it *item) { p.evaluate(ctx, it) })
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return p.report(), nil
+}
+
+func (p *planner) newItem(kind converge.Kind, obj manifest.Object) *item {
+	spec := obj.CommonSpec()
+	it := &item{Object: obj, result: Result{
+		Kind: obj.Kind, Namespace: obj.GetNamespace(), Name: obj.GetName(), Source: obj.Source.String(),
+		Mode: spec.Mode, Suspended: spec.Suspend, Changes: []Change{},
+	}}
+	if spec.Suspend {
+		it.result.Notes = []string{"Skipped: the object is suspended, so the operator does not call Graph for it."}
+	}
+	p.cluster.restore(it)
+	it.subject, it.env = kind.Bind(obj.Object), converge.NewEnv(kind, obj.Object, peers{p}, &converge.Doubt{})
+	it.env.Background = p.background
+	it.subject.Restart()
+	it.env.Journal.Restart()
+	return it
+}
+
+// signIn fails the whole plan only if no tenant can be reached. Otherwise each failure stays with its objects.
+func (p *planner) signIn(ctx context.Context) error {
+	var failures []error
+	reached := false
+	for _, it := range p.items {
+		if !it.active() {
+			continue
+		}
+		client, err := p.reader.Client(ctx, it.identity)
+		if err == nil {
+			it.env.Use(client)
+			reached = true
+			continue
+		}
+		it.fail(v1alpha1.ReasonConnectionNotReady, "%s", err)
+		if !slices.ContainsFunc(failures, func(known error) bool { return known.Error() == err.Error() }) {
+			failures = append(failures, err)
+		}
+	}
+	if reached {
+		return nil
+	}
+	return errors.Join(failures...)
+}
+
+func (p *planner) each(kind v1alpha1.Kind, work func(*item)) {
+	var group errgroup.Group
+	group.SetLimit(parallelism)
+	for _, it := range p.items {
+		if it.Kind == kind && it.active() {
+			group.Go(func() error { work(it); return nil })
+		}
+	}
+	_ = group.Wait() // Failures are kept in the items.
+}
+
+func (p *planner) resolve(ctx context.Context, it *item) {
+	err := p.reader.Retry(ctx, func() error {
+		it.env.Now = p.reader.Clock.Now()
+		return it.subject.Resolve(ctx, it.env)
+	})
+	if err != nil {
+		it.failWith(err)
+		return
+	}
+	p.admit(it) // Only now is the application of a service principal known.
+}
+
+func (p *planner) evaluate(ctx context.Context, it *item) {
+	plan, err := tenants.Get(ctx, p.reader, func() (converge.Plan, error) {
+		it.env.Now = p.reader.Clock.Now()
+		return converge.Evaluate(ctx, it.env, it.subject)
+	})
+	if err != nil {
+		it.failWith(err)
+		return
+	}
+	for _, change := range plan.Changes {
+		it.result.Changes = append(it.result.Changes, changeOf(change))
+	}
+	it.result.Warnings = plan.Warnings
+	for _, event := range it.env.Events {
+		if event.Warning && (plan.Problem == nil || plan.Problem.Message != event.Message) {
+			it.result.Warnings = append(it.result.Warnings, event.Message)
+		}
+	}
+	membership, isChannel := it.Object.Object.(*v1alpha1.ChannelMembership)
+	switch {
+	case plan.Problem == nil:
+	case isChannel && plan.Problem.Reason == v1alpha1.ReasonMembersFailed:
+		it.failMembers(membership.Status.FailedMembers)
+	case plan.Problem.Severity == converge.Waiting:
+		it.result.Notes = append(it.result.Notes, plan.Problem.Message)
+	default:
+		it.failWith(plan.Problem)
+	}
+}
+
+// failMembers spells out the list that the operator's message refers to.
+func (it *item) failMembers(failed []v1alpha1.FailedMember) {
+	it.fail(v1alpha1.ReasonMembersFailed, "%s cannot be added or changed; see the warnings.", converge.Count(len(failed), "member"))
+	for _, member := range failed {
+		line := member.User + ": " + member.Reason
+		if member.Message != "" {
+			line += ": " + member.Message
+		}
+		it.result.Warnings = append(it.result.Warnings, line)
+	}
+}
+
+func (p *planner) note(text string) {
+	if !slices.Contains(p.notes, text) {
+		p.notes = append(p.notes, text)
+	}
+}
+
+func (p *planner) report() *Report {
+	report := &Report{Objects: []Result{}}
+	for _, it := range p.items {
+		report.Objects = append(report.Objects, it.result)
+		report.Summary.add(it.result)
+	}
+	switch {
+	case len(p.items) == 0:
+		p.note("The input holds no object to plan.")
+	case p.cluster == nil:
+		p.note(noRecordNote)
+	}
+	if p.cluster != nil {
+		p.notes = append(p.notes, p.cluster.notes...)
+	}
+	report.Notes = p.notes
+	return report
+}

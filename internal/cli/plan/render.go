@@ -1,0 +1,140 @@
+package plan
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/tenantlink/tenantlink/internal/cli/display"
+	"github.com/tenantlink/tenantlink/internal/converge"
+)
+
+const observeRemark = "mode Observe: the operator reports these and does not write them"
+
+var marks = map[converge.Action]struct {
+	sign  string
+	style display.Style
+}{
+	converge.Create: {"+", display.Green},
+	converge.Update: {"~", display.Yellow},
+	converge.Remove: {"-", display.Red},
+}
+
+// WriteText writes the report for a terminal.
+func (r *Report) WriteText(w io.Writer, p display.Painter) error {
+	var out strings.Builder
+	for _, result := range r.Objects {
+		if result.quiet() {
+			continue
+		}
+		out.WriteString(p.Paint(display.Bold, result.title()))
+		if result.TenantID != "" {
+			out.WriteString(p.Paint(display.Faint, " in tenant "+result.TenantID))
+		}
+		out.WriteString("\n")
+		if result.observes() && len(result.Changes) > 0 {
+			fmt.Fprintf(&out, "  (%s)\n", observeRemark)
+		}
+		for _, change := range result.Changes {
+			change.writeText(&out, p)
+		}
+		if result.Error != nil {
+			fmt.Fprintf(&out, "  %s %s\n", p.Paint(display.Red, "Error ("+result.Error.Reason+"):"), display.Line(result.Error.Message))
+		}
+		for _, warning := range result.Warnings {
+			fmt.Fprintf(&out, "  %s %s\n", p.Paint(display.Yellow, "Warning:"), display.Line(warning))
+		}
+		for _, note := range result.Notes {
+			fmt.Fprintf(&out, "  Note: %s\n", display.Line(note))
+		}
+		out.WriteString("\n")
+	}
+	fmt.Fprintln(&out, p.Paint(display.Bold, r.Summary.String()))
+	for _, note := range r.Notes {
+		fmt.Fprintln(&out, p.Paint(display.Faint, note))
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+func (c Change) writeText(out *strings.Builder, p display.Painter) {
+	widens := func(it bool) string {
+		if it {
+			return "  " + p.Paint(display.Alert, "[widens access]")
+		}
+		return ""
+	}
+	mark := marks[c.Action]
+	fmt.Fprintf(out, "  %s%s\n", p.Paint(mark.style, fmt.Sprintf("%s %s %s", mark.sign, c.Action, c.Subject)), widens(c.WidensAccess))
+	for _, field := range c.Fields {
+		name, after := display.Line(field.Name), p.Paint(display.Green, field.New)+widens(field.WidensAccess)
+		if field.Old == "" {
+			fmt.Fprintf(out, "      %s: %s\n", name, after)
+		} else {
+			fmt.Fprintf(out, "      %s:\n        old: %s\n        new: %s\n", name, p.Paint(display.Red, field.Old), after)
+		}
+	}
+	if c.Warning != "" {
+		fmt.Fprintf(out, "      %s %s\n", p.Paint(display.Yellow, "Warning:"), display.Line(c.Warning))
+	}
+}
+
+// WriteMarkdown writes the report for a pull request comment. Whatever comes from Graph or a file is in a code span.
+func (r *Report) WriteMarkdown(w io.Writer) error {
+	var out strings.Builder
+	fmt.Fprintf(&out, "### tenantlink plan\n\n**%s**\n", r.Summary)
+	for _, result := range r.Objects {
+		if result.quiet() {
+			continue
+		}
+		fmt.Fprintf(&out, "\n#### %s\n\n", display.Code(result.title()))
+		if result.TenantID != "" {
+			fmt.Fprintf(&out, "In tenant %s", display.Code(result.TenantID))
+			if result.observes() && len(result.Changes) > 0 {
+				fmt.Fprintf(&out, " (%s)", observeRemark)
+			}
+			out.WriteString(":\n\n")
+		}
+		for _, change := range result.Changes {
+			change.writeMarkdown(&out)
+		}
+		if result.Error != nil {
+			fmt.Fprintf(&out, "- **Error (%s):** %s\n", result.Error.Reason, display.Code(result.Error.Message))
+		}
+		for _, warning := range result.Warnings {
+			fmt.Fprintf(&out, "- **Warning:** %s\n", display.Code(warning))
+		}
+		for _, note := range result.Notes {
+			fmt.Fprintf(&out, "- Note: %s\n", display.Code(note))
+		}
+	}
+	for _, note := range r.Notes {
+		fmt.Fprintf(&out, "\n> %s\n", note)
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+func (c Change) writeMarkdown(out *strings.Builder) {
+	widens := func(it bool) string {
+		if it {
+			return " — **widens access**"
+		}
+		return ""
+	}
+	action := string(c.Action)
+	if c.Action == converge.Remove {
+		action = "**" + action + "**"
+	}
+	fmt.Fprintf(out, "- %s %s%s\n", action, display.Code(c.Subject), widens(c.WidensAccess))
+	for _, field := range c.Fields {
+		before := ""
+		if field.Old != "" {
+			before = display.Code(field.Old) + " → "
+		}
+		fmt.Fprintf(out, "  - %s: %s%s%s\n", field.Name, before, display.Code(field.New), widens(field.WidensAccess))
+	}
+	if c.Warning != "" {
+		fmt.Fprintf(out, "  - **Warning:** %s\n", display.Code(c.Warning))
+	}
+}

@@ -1,0 +1,139 @@
+package plan
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+)
+
+// Report is the outcome of a plan. Its JSON form is a public format.
+type Report struct {
+	Objects []Result `json:"objects"`
+	Summary Summary  `json:"summary"`
+	// Notes say what the plan as a whole could not see.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// Result is the plan for one object.
+type Result struct {
+	Kind      v1alpha1.Kind `json:"kind"`
+	Namespace string        `json:"namespace"`
+	Name      string        `json:"name"`
+	Source    string        `json:"source"`
+	TenantID  string        `json:"tenantId,omitempty"`
+	Mode      v1alpha1.Mode `json:"mode"`
+	Suspended bool          `json:"suspended,omitempty"`
+	Changes   []Change      `json:"changes"`
+	Warnings  []string      `json:"warnings,omitempty"`
+	Notes     []string      `json:"notes,omitempty"`
+	Error     *Failure      `json:"error,omitempty"`
+}
+
+// Failure is why an object could not be planned, or would not become Ready.
+type Failure struct {
+	// Reason is the one that the Ready condition would have.
+	Reason  string `json:"reason"`
+	Message string `json:"message"`
+}
+
+// Change is one difference between an object and its tenant.
+type Change struct {
+	Action       converge.Action `json:"action"`
+	Subject      string          `json:"subject"`
+	Fields       []Field         `json:"fields,omitempty"`
+	WidensAccess bool            `json:"widensAccess"`
+	Warning      string          `json:"warning,omitempty"`
+}
+
+// Field is an old and a new value in words.
+type Field struct {
+	Name         string `json:"name"`
+	Old          string `json:"old,omitempty"`
+	New          string `json:"new"`
+	WidensAccess bool   `json:"widensAccess"`
+}
+
+// Summary counts changes and objects.
+type Summary struct {
+	// These count the changes that would be written.
+	Create       int `json:"create"`
+	Update       int `json:"update"`
+	Remove       int `json:"remove"`
+	WidensAccess int `json:"widensAccess"`
+	// Observed counts the differences of objects in mode Observe.
+	Observed int `json:"observed"`
+	// These count objects.
+	Unchanged int `json:"unchanged"`
+	Suspended int `json:"suspended"`
+	Errors    int `json:"errors"`
+}
+
+// Differs reports whether any tenant differs from the manifests.
+func (s Summary) Differs() bool { return s.Create+s.Update+s.Remove+s.Observed > 0 }
+
+func (r Result) observes() bool { return r.Mode == v1alpha1.ModeObserve }
+
+func (r Result) title() string { return fmt.Sprintf("%s %s/%s", r.Kind, r.Namespace, r.Name) }
+
+// quiet reports whether there is nothing to show but that the object was planned.
+func (r Result) quiet() bool {
+	return len(r.Changes)+len(r.Warnings)+len(r.Notes) == 0 && r.Error == nil
+}
+
+func changeOf(from converge.Change) Change {
+	change := Change{Action: from.Action, Subject: from.Subject, WidensAccess: from.Widens, Warning: strings.TrimSpace(from.Warning)}
+	for _, field := range from.Fields {
+		change.Fields = append(change.Fields, Field{Name: field.Name, Old: field.Old, New: field.New, WidensAccess: field.Widens})
+	}
+	return change
+}
+
+func (s *Summary) add(result Result) {
+	switch {
+	case result.Error != nil:
+		s.Errors++
+	case result.Suspended:
+		s.Suspended++
+	case len(result.Changes) == 0:
+		s.Unchanged++
+	}
+	if result.observes() {
+		s.Observed += len(result.Changes)
+		return
+	}
+	counters := map[converge.Action]*int{converge.Create: &s.Create, converge.Update: &s.Update, converge.Remove: &s.Remove}
+	for _, change := range result.Changes {
+		*counters[change.Action]++
+		if change.WidensAccess {
+			s.WidensAccess++
+		}
+	}
+}
+
+// String returns the summary as sentences.
+func (s Summary) String() string {
+	var parts []string
+	switch {
+	case s.Create+s.Update+s.Remove > 0:
+		parts = append(parts, fmt.Sprintf("Plan: %d to create, %d to update, %d to remove.", s.Create, s.Update, s.Remove))
+	case s.Observed+s.Errors == 0:
+		parts = append(parts, "No changes.")
+	}
+	for _, count := range []struct {
+		n            int
+		noun, format string
+	}{
+		{s.WidensAccess, "change", "Access widens in %s."},
+		{s.Observed, "difference", "%s in mode Observe, not written."},
+		{s.Errors, "object", "%s with an error, so the plan is incomplete."},
+		{s.Unchanged, "object", "%s unchanged."},
+		{s.Suspended, "object", "%s suspended."},
+	} {
+		if count.n > 0 {
+			parts = append(parts, fmt.Sprintf(count.format, converge.Count(count.n, count.noun)))
+		}
+	}
+	return strings.Join(parts, " ")
+}

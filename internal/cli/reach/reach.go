@@ -1,0 +1,166 @@
+// Package reach answers whether cross-tenant access settings let a user of one tenant reach an application in another.
+package reach
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/access"
+	"github.com/tenantlink/tenantlink/internal/cli/display"
+	"github.com/tenantlink/tenantlink/internal/cli/tenants"
+	"github.com/tenantlink/tenantlink/internal/graph"
+	"github.com/tenantlink/tenantlink/internal/manifest"
+)
+
+// Verdict is an answer.
+type Verdict string
+
+// The verdicts.
+const (
+	Allowed Verdict = "allowed"
+	Blocked Verdict = "blocked"
+	Unknown Verdict = "unknown"
+)
+
+// Question is what to find out.
+type Question struct {
+	// From and To each name one tenant, by any of its id, its TenantConnection and its domains.
+	From, To []string
+	// User is an object id or a UPN. Empty stands for anyone.
+	User string
+	// Groups are all of the user's groups. Nil means not known.
+	Groups *[]string
+	// Application is an application id, or Office365.
+	Application string
+	// InOffice365 says whether the applications named by id are part of that suite. Nil means not known.
+	InOffice365 *bool
+	// DirectConnect chooses B2B direct connect over B2B collaboration.
+	DirectConnect bool
+	// Live allows reading Graph.
+	Live bool
+}
+
+// Answer is a verdict with its grounds. Its JSON form is a public format.
+type Answer struct {
+	Verdict  Verdict  `json:"verdict"`
+	Outbound Side     `json:"outbound"`
+	Inbound  Side     `json:"inbound"`
+	Notes    []string `json:"notes,omitempty"`
+}
+
+// Side is the verdict of one tenant.
+type Side struct {
+	TenantID string               `json:"tenantId"`
+	Setting  v1alpha1.SettingName `json:"setting"`
+	Verdict  Verdict              `json:"verdict"`
+	// Rule says where the deciding setting is, and Allows what it means. Both are empty if it was not seen.
+	Rule   string `json:"rule,omitempty"`
+	Allows string `json:"allows,omitempty"`
+	Reason string `json:"reason"`
+	// Caveat is what the verdict takes for granted.
+	Caveat string `json:"caveat,omitempty"`
+}
+
+type inquiry struct {
+	Question
+	reader     *tenants.Reader
+	input      *manifest.Input
+	home, host party
+}
+
+// Ask weighs the outbound setting of the user's tenant and the inbound setting of the other.
+func Ask(ctx context.Context, reader *tenants.Reader, input *manifest.Input, question Question) (*Answer, error) {
+	q := &inquiry{Question: question, reader: reader, input: input}
+	var err error
+	if q.home, err = q.identify(ctx, q.From); err != nil {
+		return nil, fmt.Errorf("--from: %w", err)
+	}
+	if q.host, err = q.identify(ctx, q.To); err != nil {
+		return nil, fmt.Errorf("--to: %w", err)
+	}
+	if q.home.TenantID == q.host.TenantID {
+		return nil, errors.New("--from and --to are the same tenant, and cross-tenant settings apply only between two")
+	}
+	outbound, inbound := v1alpha1.SettingB2BCollaborationOutbound, v1alpha1.SettingB2BCollaborationInbound
+	if q.DirectConnect {
+		outbound, inbound = v1alpha1.SettingB2BDirectConnectOutbound, v1alpha1.SettingB2BDirectConnectInbound
+	}
+	answer := &Answer{Outbound: q.weigh(ctx, q.home, q.host, outbound), Inbound: q.weigh(ctx, q.host, q.home, inbound)}
+	answer.Verdict = both(answer.Outbound.Verdict, answer.Inbound.Verdict)
+	q.weighClouds(answer)
+	if answer.Verdict == Allowed {
+		answer.Notes = append(answer.Notes, "Only cross-tenant access settings were weighed. Membership, assignment and Conditional Access still apply.")
+	}
+	return answer, ctx.Err()
+}
+
+func both(a, b Verdict) Verdict {
+	switch {
+	case a == Blocked || b == Blocked:
+		return Blocked
+	case a == Allowed && b == Allowed:
+		return Allowed
+	default:
+		return Unknown
+	}
+}
+
+func (q *inquiry) weighClouds(answer *Answer) {
+	family := func(p party) graph.Cloud {
+		if p.Cloud == graph.USGovernmentDoD {
+			return graph.USGovernment
+		}
+		return p.Cloud
+	}
+	switch {
+	case family(q.home) == family(q.host) || q.home.Connection == "" || q.host.Connection == "":
+	case q.DirectConnect:
+		answer.Verdict = Blocked
+		answer.Notes = append(answer.Notes, "The tenants are in different Microsoft clouds, between which there is no direct connect.")
+	default:
+		answer.Verdict = both(answer.Verdict, Unknown)
+		answer.Notes = append(answer.Notes, "The tenants are in different Microsoft clouds. Each also needs the other's cloud in "+
+			"allowedCloudEndpoints and a partner entry, which was not checked.")
+	}
+}
+
+func (q *inquiry) weigh(ctx context.Context, own, other party, name v1alpha1.SettingName) Side {
+	side := Side{TenantID: own.TenantID, Setting: name, Verdict: Unknown}
+	found, err := q.findRule(ctx, own, other, name)
+	if err != nil {
+		side.Reason = tenants.Explain(err)
+		return side
+	}
+	side.Rule, side.Caveat, side.Allows = found.where, found.caveat, access.Describe(*found.setting)
+	side.Verdict, side.Reason = judge(*found.setting, q.learn(ctx, found.setting.UsersAndGroups))
+	return side
+}
+
+// WriteText writes the answer for a terminal.
+func (a *Answer) WriteText(w io.Writer, p display.Painter) error {
+	styles := map[Verdict]display.Style{Allowed: display.Green, Blocked: display.Red, Unknown: display.Yellow}
+	var out strings.Builder
+	describe := func(title string, side Side) {
+		fmt.Fprintf(&out, "%s %s\n", p.Paint(display.Bold, title+" tenant "+side.TenantID+":"), p.Paint(styles[side.Verdict], string(side.Verdict)))
+		for _, line := range [][2]string{
+			{"setting", string(side.Setting)}, {"rule", side.Rule}, {"allows", side.Allows}, {"why", side.Reason}, {"caveat", side.Caveat},
+		} {
+			if line[1] != "" {
+				fmt.Fprintf(&out, "  %-8s %s\n", line[0]+":", display.Line(line[1]))
+			}
+		}
+		out.WriteString("\n")
+	}
+	describe("Outbound from", a.Outbound)
+	describe("Inbound to", a.Inbound)
+	fmt.Fprintf(&out, "%s %s\n", p.Paint(display.Bold, "Access:"), p.Paint(styles[a.Verdict], string(a.Verdict)))
+	for _, note := range a.Notes {
+		fmt.Fprintln(&out, p.Paint(display.Faint, note))
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}

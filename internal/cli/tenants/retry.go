@@ -1,0 +1,85 @@
+package tenants
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+const (
+	// maxWait bounds the waiting of one Retry in which no progress is seen.
+	maxWait = 5 * time.Minute
+	// maxOutages is how often a call is repeated when Graph does not answer properly.
+	maxOutages = 2
+	// noticeable is the shortest wait that is reported.
+	noticeable = 3 * time.Second
+)
+
+// Retry calls read until it succeeds, fails for good, or has waited too long.
+func (r *Reader) Retry(ctx context.Context, read func() error) error {
+	var waited time.Duration
+	for outages := 0; ; {
+		err := read()
+		if err != nil && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if errors.Is(err, converge.ErrYield) {
+			waited = 0
+			continue
+		}
+		failure, ok := graph.AsError(err)
+		var wait time.Duration
+		switch {
+		case ok && (failure.Class == graph.Paced || failure.Class == graph.Throttled):
+			// Waiting ever longer lets the allowance build up for a read that takes several calls.
+			wait = max(failure.RetryAfter, converge.Backoff(waited/2, time.Millisecond, 2*time.Second))
+		case ok && failure.Class == graph.Unavailable && outages < maxOutages:
+			outages++
+			wait = max(failure.RetryAfter, time.Duration(outages)*500*time.Millisecond)
+		default:
+			return err
+		}
+		if waited += wait; waited > maxWait {
+			return err
+		}
+		if wait >= noticeable {
+			r.Progress("Waiting %s for Graph's limits.", wait.Round(time.Second))
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-r.Clock.After(wait):
+		}
+	}
+}
+
+// Get is Retry for a read that returns a value.
+func Get[T any](ctx context.Context, r *Reader, read func() (T, error)) (value T, err error) {
+	err = r.Retry(ctx, func() error {
+		value, err = read()
+		return err
+	})
+	return value, err
+}
+
+// Explain says what went wrong and what to do, for someone at a terminal.
+func Explain(err error) string {
+	failure, ok := graph.AsError(err)
+	if !ok {
+		return err.Error()
+	}
+	switch failure.Class {
+	case graph.Paced, graph.Throttled:
+		return fmt.Sprintf("Graph is throttling this tenant for too long; try again later. Graph said: %s", failure)
+	case graph.Unavailable:
+		return fmt.Sprintf("Graph is not answering properly; check the network and the proxy, and try again: %s", failure)
+	case graph.Denied:
+		return fmt.Sprintf("Grant the app the application permission %s, with admin consent. Graph said: %s", failure.Permission, failure)
+	default:
+		return err.Error()
+	}
+}

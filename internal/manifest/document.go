@@ -1,0 +1,140 @@
+package manifest
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	yamlnode "go.yaml.in/yaml/v3"
+	"k8s.io/apimachinery/pkg/util/json"
+	"sigs.k8s.io/yaml"
+)
+
+// document is one parsed document, or one item of a List.
+type document struct {
+	file   string
+	offset int
+	// value is parsed as kubectl parses, by the rules of YAML 1.1. The node only supplies lines.
+	value any
+	node  *yamlnode.Node
+}
+
+func parse(file string, p part) (document, error) {
+	doc := document{file: file, offset: p.offset, node: &yamlnode.Node{}}
+	data := []byte(p.text)
+	if p.isJSON {
+		// These escapes are JSON's alone. They are respelled for the node, whose values are never used.
+		p.text = strings.NewReplacer(`\\`, `\\`, `\/`, "/", `\u`, "u", "\t", " ").Replace(p.text)
+	}
+	root, err := parseNode(p.text)
+	if err != nil && !p.isJSON {
+		return doc, doc.syntaxError(p.text, err)
+	}
+	if len(root.Content) > 0 {
+		doc.node = root.Content[0]
+	}
+	if expandedSize(doc.node, map[*yamlnode.Node]int{}) > MaxInputBytes {
+		return doc, &Error{Source: doc.source(""), Detail: "with its aliases expanded, " + errTooLarge.Error()}
+	}
+	if !p.isJSON {
+		if data, err = yaml.YAMLToJSON(data); err != nil {
+			return doc, doc.syntaxError(p.text, err)
+		}
+	}
+	if err := json.Unmarshal(data, &doc.value); err != nil {
+		return doc, doc.syntaxError(p.text, err)
+	}
+	return doc, nil
+}
+
+// parseNode reads to the end, because a parser that stops after one value drops the rest in silence.
+func parseNode(text string) (root yamlnode.Node, err error) {
+	decoder := yamlnode.NewDecoder(strings.NewReader(text))
+	if err = decoder.Decode(&root); err == nil {
+		if err = decoder.Decode(&yamlnode.Node{}); err == nil {
+			err = errors.New("a second document follows; put --- on a line of its own before it")
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return root, err
+}
+
+var (
+	syntaxLine = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
+	oddIndent  = regexp.MustCompile(`(?m)^ *[\t\x{a0}]`)
+)
+
+func (d document) syntaxError(text string, err error) error {
+	match := syntaxLine.FindStringSubmatch(err.Error())
+	line, _ := strconv.Atoi(match[1])
+	detail := "invalid YAML or JSON: " + strings.TrimPrefix(err.Error(), match[0])
+	if at := oddIndent.FindStringIndex(text); at != nil {
+		detail += fmt.Sprintf("; line %d is indented with a tab or a no-break space, and YAML takes only plain spaces",
+			d.offset+1+strings.Count(text[:at[0]], "\n"))
+	}
+	return &Error{Source: Source{d.file, d.offset + max(line, 1)}, Detail: detail}
+}
+
+// expandedSize stops counting soon after the limit. An alias inside its own anchor counts as nothing.
+func expandedSize(node *yamlnode.Node, anchors map[*yamlnode.Node]int) int {
+	if node.Kind == yamlnode.AliasNode {
+		return anchors[node.Alias]
+	}
+	size := len(node.Value) + 1
+	for _, child := range node.Content {
+		size = min(size+expandedSize(child, anchors), MaxInputBytes+1)
+	}
+	if node.Anchor != "" {
+		anchors[node] = size
+	}
+	return size
+}
+
+// find follows a path such as spec.members[2].user as far as the document goes.
+func (d document) find(path string) (node *yamlnode.Node, line int) {
+	node, line = d.node, d.node.Line
+	for step := range strings.FieldsFuncSeq(path, func(r rune) bool { return strings.ContainsRune(".[]", r) }) {
+		children, found := node.Content, false
+		if i, err := strconv.Atoi(step); node.Kind == yamlnode.SequenceNode && err == nil && i >= 0 && i < len(children) {
+			node, line = children[i], children[i].Line
+			continue
+		}
+		for i := 0; node.Kind == yamlnode.MappingNode && i < len(children) && !found; i += 2 {
+			if found = children[i].Value == step; found {
+				node, line = children[i+1], children[i].Line
+			}
+		}
+		if !found {
+			return &yamlnode.Node{Line: line}, line
+		}
+	}
+	return node, line
+}
+
+func (d document) source(path string) Source {
+	_, line := d.find(path)
+	return Source{d.file, d.offset + max(line, 1)}
+}
+
+// repeatedKey returns the first key that a mapping has twice, of which a parser keeps only the last.
+func repeatedKey(node *yamlnode.Node, deep bool) *yamlnode.Node {
+	seen := map[string]bool{}
+	for i, child := range node.Content {
+		if node.Kind == yamlnode.MappingNode && i%2 == 0 {
+			if seen[child.Value] && child.Value != "<<" {
+				return child
+			}
+			seen[child.Value] = true
+		} else if deep {
+			if key := repeatedKey(child, true); key != nil {
+				return key
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+package manifest
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
+	"k8s.io/apimachinery/pkg/runtime"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/kinds"
+)
+
+const connectionKind = "TenantConnection"
+
+// Error is one fault in the input.
+type Error struct {
+	Source Source
+	// Object and Field are empty when the fault is not inside one.
+	Object, Field string
+	Detail        string
+}
+
+// Error implements error.
+func (e *Error) Error() string {
+	return strings.Join(slices.DeleteFunc([]string{e.Source.String(), e.Object, e.Field, e.Detail}, func(s string) bool { return s == "" }), ": ")
+}
+
+func (r *reader) fail(doc document, object, field, detail string) {
+	r.errs = append(r.errs, &Error{Source: doc.source(field), Object: object, Field: field, Detail: detail})
+}
+
+// take sorts a document into a list, one of ours, or someone else's.
+func (r *reader) take(doc document) {
+	fields, ok := doc.value.(map[string]any)
+	if !ok {
+		r.fail(doc, "", "", "is not a Kubernetes object; separate objects with ---, or put them in the items of a List")
+		return
+	}
+	obj := &unstructured.Unstructured{Object: fields}
+	kind, apiVersion := obj.GetKind(), obj.GetAPIVersion()
+	_, known := schemaOf(kind)
+	// A near miss is ours too: skipping it would plan nothing and call that no change.
+	ours := strings.Contains(strings.ToLower(apiVersion), "tenantlink") || known && !strings.Contains(apiVersion, ".")
+	if key := repeatedKey(doc.node, ours); key != nil {
+		r.errs = append(r.errs, &Error{Source: Source{doc.file, doc.offset + key.Line}, Field: key.Value,
+			Detail: "is given twice; keep one, or put --- between two objects"})
+		return
+	}
+	items, hasItems := fields["items"].([]any)
+	switch {
+	case hasItems && strings.HasSuffix(kind, "List"):
+		for i, item := range items {
+			node, _ := doc.find(fmt.Sprintf("items[%d]", i))
+			r.take(document{file: doc.file, offset: doc.offset, value: item, node: node})
+		}
+	case kind == "" && (ours || hasAnyKey(fields, "spec", "metadata", "items")):
+		r.fail(doc, "", "kind", "is missing; every object needs apiVersion and kind, spelled just so")
+	case !ours:
+		r.input.Skipped++
+	case apiVersion != v1alpha1.GroupVersion.String():
+		r.fail(doc, kind, "apiVersion", fmt.Sprintf("is %q, and must be %s", apiVersion, v1alpha1.GroupVersion))
+	case !known:
+		r.fail(doc, "", "kind", fmt.Sprintf("%q is unknown; use one of %s", kind, strings.Join(kindNames(), ", ")))
+	default:
+		r.takeObject(doc, obj)
+	}
+}
+
+func hasAnyKey(fields map[string]any, names ...string) bool {
+	for key := range fields {
+		if slices.Contains(names, strings.ToLower(key)) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *reader) takeObject(doc document, obj *unstructured.Unstructured) {
+	kind, namespace := obj.GetKind(), cmp.Or(obj.GetNamespace(), r.Namespace)
+	label := kind + " " + namespace + "/" + obj.GetName()
+	if kind == connectionKind || obj.GetName() == "" {
+		label = strings.TrimSpace(kind + " " + obj.GetName())
+	}
+	if data, _ := json.Marshal(obj.Object); len(data) > MaxObjectBytes {
+		r.fail(doc, label, "", fmt.Sprintf("is over the API server's limit of %d MiB for one object", MaxObjectBytes>>20))
+		return
+	}
+	faults := Admit(obj, namespace)
+	slices.SortStableFunc(faults, func(a, b Fault) int { return doc.source(a.Field).Line - doc.source(b.Field).Line })
+	for _, fault := range faults {
+		r.fail(doc, label, fault.Field, fault.Detail)
+	}
+	if len(faults) > 0 {
+		return
+	}
+	if first, twice := r.seen[label]; twice {
+		r.fail(doc, label, "", fmt.Sprintf("is also at %s; keep one, or rename one", first))
+		return
+	}
+	r.seen[label] = doc.source("")
+
+	var typed runtime.Object
+	if named, ok := kinds.Named(v1alpha1.Kind(kind)); ok {
+		object := Object{Object: named.New(), Kind: named.Name, Source: doc.source("")}
+		typed, r.input.Objects = object.Object, append(r.input.Objects, object)
+	} else {
+		connection := &v1alpha1.TenantConnection{}
+		typed, r.input.Connections = connection, append(r.input.Connections, connection)
+	}
+	if err := runtime.DefaultUnstructuredConverter.FromUnstructured(obj.Object, typed); err != nil {
+		r.fail(doc, label, "", err.Error())
+	}
+}

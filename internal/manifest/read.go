@@ -1,0 +1,178 @@
+// Package manifest reads tenantlink objects from files, and checks them as the API server would.
+package manifest
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+)
+
+const (
+	// MaxInputBytes limits all the input of one Read together.
+	MaxInputBytes = 16 << 20
+	// MaxObjectBytes is the largest request that the API server takes.
+	MaxObjectBytes = 3 << 20
+
+	// Stdin is the path that stands for standard input.
+	Stdin = "-"
+)
+
+var errTooLarge = fmt.Errorf("the input is over the limit of %d MiB; pass only the tenantlink manifests, or a part of them at a time", MaxInputBytes>>20)
+
+// Options say how to read.
+type Options struct {
+	// Namespace is given to objects that name none.
+	Namespace string
+	// Recursive reads the folders inside a folder too.
+	Recursive bool
+	Stdin     io.Reader
+}
+
+// Source is a place in the input.
+type Source struct {
+	File string
+	// Line is zero when it is not known.
+	Line int
+}
+
+// String returns the place as file:line.
+func (s Source) String() string {
+	if s.Line == 0 {
+		return s.File
+	}
+	return fmt.Sprintf("%s:%d", s.File, s.Line)
+}
+
+// Object is a valid object of a namespaced kind, with its defaults and without any status.
+type Object struct {
+	v1alpha1.Object
+	Kind   v1alpha1.Kind
+	Source Source
+}
+
+// Input is what the files hold.
+type Input struct {
+	Connections []*v1alpha1.TenantConnection
+	Objects     []Object
+	// Skipped counts the documents that are not tenantlink's.
+	Skipped int
+	// UnreadFolders are those that Options.Recursive would have read.
+	UnreadFolders []string
+}
+
+type reader struct {
+	Options
+	input Input
+	// room is how many more bytes may be read.
+	room  int64
+	files map[string]bool
+	seen  map[string]Source
+	errs  []error
+}
+
+// Read reads files, folders and Stdin. Its error joins every fault that was found.
+func Read(paths []string, options Options) (*Input, error) {
+	r := &reader{Options: options, room: MaxInputBytes, files: map[string]bool{}, seen: map[string]Source{}}
+	for _, path := range paths {
+		if err := r.readPath(path); err != nil {
+			return nil, errors.Join(append(r.errs, err)...)
+		}
+	}
+	if len(r.errs) > 0 {
+		return nil, errors.Join(r.errs...)
+	}
+	if len(r.seen)+r.input.Skipped == 0 {
+		hint := ""
+		if len(r.input.UnreadFolders) > 0 {
+			hint = "; add --recursive to read the folders inside"
+		}
+		return nil, fmt.Errorf("no objects in %s%s", strings.Join(paths, ", "), hint)
+	}
+	return &r.input, nil
+}
+
+func (r *reader) readPath(root string) error {
+	if root == Stdin {
+		return r.readStream("<stdin>", r.Stdin)
+	}
+	info, err := os.Stat(root)
+	if err != nil {
+		return withoutSyscall(err)
+	}
+	if !info.IsDir() {
+		return r.readFile(root)
+	}
+	// The separator makes the walk enter a root that is a symbolic link.
+	root += string(filepath.Separator)
+	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil || path == root:
+			return withoutSyscall(err)
+		case entry.IsDir() && strings.HasPrefix(entry.Name(), "."):
+			return fs.SkipDir
+		case entry.IsDir() && !r.Recursive:
+			r.input.UnreadFolders = append(r.input.UnreadFolders, path)
+			return fs.SkipDir
+		case entry.IsDir() || !HasManifestName(entry.Name()):
+			return nil
+		default:
+			return r.readFile(path)
+		}
+	})
+}
+
+// HasManifestName reports whether a file in a folder is read. Hidden files are editors' and archivers' leftovers.
+func HasManifestName(name string) bool {
+	return !strings.HasPrefix(name, ".") && slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(name)))
+}
+
+func withoutSyscall(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("%s: %w", pathErr.Path, pathErr.Err)
+	}
+	return err
+}
+
+func (r *reader) readFile(path string) error {
+	if path = filepath.Clean(path); r.files[path] {
+		return nil
+	}
+	r.files[path] = true
+	file, err := os.Open(path)
+	if err != nil {
+		return withoutSyscall(err)
+	}
+	defer file.Close()
+	return r.readStream(path, file)
+}
+
+func (r *reader) readStream(name string, stream io.Reader) error {
+	data, err := io.ReadAll(io.LimitReader(stream, r.room+1))
+	if r.room -= int64(len(data)); r.room < 0 {
+		err = errTooLarge
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	text, err := decodeText(name, data)
+	if err != nil {
+		r.errs = append(r.errs, err)
+		return nil
+	}
+	for _, part := range split(text) {
+		doc, err := parse(name, part)
+		if err != nil {
+			r.errs = append(r.errs, err)
+		} else if doc.value != nil {
+			r.take(doc)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,18 @@
+package organization
+
+import (
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+)
+
+// FutureRole returns the role that a tenant has once its queued changes are done, or "" if it is then gone.
+func FutureRole(member graph.OrganizationMember) v1alpha1.Role {
+	if role := heading(&member); role != converge.Absent {
+		return v1alpha1.Role(role)
+	}
+	return ""
+}
+
+// IsJoining reports whether a join was requested, and has neither finished nor failed.
+func IsJoining(request graph.JoinRequest) bool { return (&join{request: request}).inFlight() }
