@@ -77,10 +77,10 @@ func (j *Journal) Read(key, observed string) Reading {
 	switch {
 	case write.Accepted == observed:
 		return Reading{Value: observed, Ours: true}
+	case j.recovered(write, observed):
+		return Reading{Value: observed, Ours: true, Recovered: true}
 	case j.trusted(write):
 		return Reading{Value: write.Accepted, Ours: true, Lagging: true}
-	case write.Intended == observed && j.doubt.since != nil:
-		return Reading{Value: observed, Ours: true, Recovered: true}
 	default:
 		return Reading{Value: observed}
 	}
@@ -155,9 +155,7 @@ func (j *Journal) Restart() {
 
 // settle drops the entries that the latest Diff made needless.
 func (j *Journal) settle(planned []Change) {
-	if j.doubt.since != nil && j.now.Sub(*j.doubt.since) >= DoubtWindow {
-		j.doubt.since = nil
-	}
+	stillInDoubt := j.doubt.since != nil && !j.doubtIsOver()
 	wanted := map[Slot]bool{}
 	for _, change := range planned {
 		for _, slot := range change.Slots {
@@ -167,9 +165,12 @@ func (j *Journal) settle(planned []Change) {
 	var kept []v1alpha1.Write
 	for _, write := range *j.writes {
 		observed, trusted := j.observed[write.Key], j.trusted(&write)
-		landed := !trusted && write.Intended == observed
+		if j.recovered(&write, observed) {
+			continue
+		}
+		needless := !trusted && write.Intended == observed
 		// An intent that is planned again stays, so that a repeated refusal leaves status as it is.
-		if landed || j.doubt.since == nil && !wanted[Slot{write.Key, write.Intended}] {
+		if needless || !stillInDoubt && !wanted[Slot{write.Key, write.Intended}] {
 			write.Intended = ""
 		}
 		confirmed := write.Accepted == observed && (!write.Overtook || !trusted)
@@ -182,10 +183,18 @@ func (j *Journal) settle(planned []Change) {
 		}
 	}
 	*j.writes, j.observed = kept, nil
-	if !j.InDoubt() {
+	if !stillInDoubt || !j.InDoubt() {
 		j.doubt.since = nil
 	}
 }
+
+// recovered reports whether a read shows a write whose reply was lost. While an earlier write to the
+// same slot is unconfirmed, the read may be older than both, so it counts only at the end of the window.
+func (j *Journal) recovered(write *v1alpha1.Write, observed string) bool {
+	return write.Intended != "" && write.Intended == observed && j.doubt.since != nil && (!j.trusted(write) || j.doubtIsOver())
+}
+
+func (j *Journal) doubtIsOver() bool { return j.now.Sub(*j.doubt.since) >= DoubtWindow }
 
 func (j *Journal) trusted(write *v1alpha1.Write) bool {
 	return write.Accepted != "" && write.AcceptedAt != nil && j.now.Sub(write.AcceptedAt.Time) < j.lag
