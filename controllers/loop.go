@@ -90,7 +90,8 @@ func (l *loop) reconcile(ctx context.Context, key client.ObjectKey) (wake, error
 		// The results of some writes did not reach status, so their saved intents are all that is known.
 		mem.doubt.Raise(l.Clock.Now())
 	}
-	if errors.Is(err, errOvertaken) {
+	// A nudge that came in the middle of a run is for the next one.
+	if errors.Is(err, errOvertaken) || err == nil && mem.run == nil && l.isNudged(key) {
 		return soon, nil
 	}
 	return next, client.IgnoreNotFound(err)
@@ -156,6 +157,13 @@ func (l *loop) nudge(key client.ObjectKey) {
 	l.nudges[key] = l.Clock.Now()
 	l.mu.Unlock()
 	l.timers.enqueue(key, false)
+}
+
+func (l *loop) isNudged(key client.ObjectKey) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	_, nudged := l.nudges[key]
+	return nudged
 }
 
 func (l *loop) takeNudge(key client.ObjectKey) (at time.Time, nudged bool) {

@@ -74,6 +74,7 @@ func (m *membership) diffRoster(env *converge.Env) converge.Plan {
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonInvalidSpec,
 			"spec.members and spec.groups come to %d people, but a channel holds %d. Nothing was changed; name fewer.", len(d.want.people), maxMembers)}
 	}
+	d.warnOfUnidentified()
 	m.failures.beginDiff()
 	if env.Deleting {
 		d.findUndo()
@@ -87,6 +88,19 @@ func (m *membership) diffRoster(env *converge.Env) converge.Plan {
 	d.storeRecord()
 	m.failures.store(env, status, len(changes) == 0)
 	return converge.Plan{Changes: changes, Problem: d.problem()}
+}
+
+// warnOfUnidentified covers the one write that cannot be undone: an addition by another
+// tenant's UPN whose reply, and so whose id, was lost, and which is no longer wanted.
+func (d *rosterDiff) warnOfUnidentified() {
+	for _, digest := range d.env.Journal.Keys(externalSlot) {
+		isWanted := func(p *person) bool { return p.name.digest() == digest }
+		if d.env.Journal.InDoubt(externalSlot+digest) && (d.env.Deleting || !slices.ContainsFunc(d.want.people, isWanted)) {
+			d.env.Warnf("MemberUnaccounted", "A user of another tenant may have been added by UPN without a reply, and is no longer wanted. "+
+				"The roster shows no UPNs, so check the channel in Teams.")
+			return
+		}
+	}
 }
 
 func (d *rosterDiff) storeRecord() {

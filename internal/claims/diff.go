@@ -70,9 +70,16 @@ func (d *policyDiff) believeAssignment() {
 			status.AssignedPolicyID = id
 		}
 	}
-	// The displaced policy is back, or never went: there is nothing to restore.
-	if slices.Contains(d.current, status.DisplacedPolicyID) && !d.env.Journal.InDoubt(assignmentSlot) {
-		status.DisplacedPolicyID = ""
+	if d.env.Journal.InDoubt(assignmentSlot) {
+		return
+	}
+	// The displaced policy is back, or never went, which is how things were before this object.
+	if slices.Contains(d.current, status.DisplacedPolicyID) && !reading.Lagging {
+		status.DisplacedPolicyID, status.AssignedPolicyID = "", ""
+	}
+	// Someone has replaced this object's link. If they put its policy back later, that is their link.
+	if len(d.current) > 0 && !slices.Contains(d.current, status.AssignedPolicyID) {
+		status.AssignedPolicyID = ""
 	}
 }
 

@@ -21,7 +21,7 @@ const (
 )
 
 var (
-	opGetPrincipal   = operation{name: "get service principal", permission: readApplications, batchable: true}
+	opGetPrincipal   = operation{name: "get service principal", permission: assignPolicies, batchable: true}
 	opGetApplication = operation{name: "get application", permission: readApplications, batchable: true}
 	opListPolicies   = operation{name: "list claims policies", permission: readPolicies}
 	opGetPolicy      = operation{name: "get claims policy", permission: readPolicies, batchable: true}

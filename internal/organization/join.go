@@ -38,6 +38,8 @@ type join struct {
 	awaitedOwner string
 	// founder is a MultiTenantOrganization that is founding an organization as this tenant.
 	founder string
+	// retryNow skips the wait after a failure, once.
+	retryNow bool
 }
 
 func (j *join) adder() string { return j.obj.Spec.AddedByTenantID.Lower() }
@@ -51,12 +53,11 @@ func (j *join) maxAttempts() int32 {
 	return j.obj.Spec.MaxAttempts
 }
 
-// Restart gives a join that has used up its attempts a new set. One that is between attempts
-// keeps its schedule, so that asking for a fresh read does not spend them early.
+// Restart makes the next attempt due now, and gives a join that has used up its attempts a new set.
 func (j *join) Restart() {
-	status := &j.obj.Status
-	if status.FailedAt != nil && status.Attempts >= j.maxAttempts() {
-		status.Attempts = 0
+	j.retryNow = j.obj.Status.FailedAt != nil
+	if hasReadyReason(j.obj, v1alpha1.ReasonJoinFailed) {
+		j.obj.Status.Attempts = 0
 	}
 }
 

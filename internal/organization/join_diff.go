@@ -70,6 +70,7 @@ func (j *join) noteRequest(env *converge.Env) {
 	status := &j.obj.Status
 	status.RequestedAt, status.FailedAt, status.LastFailure = env.Stamp(), nil, ""
 	status.Attempts++
+	j.retryNow = false
 }
 
 func (j *join) awaitJoin(env *converge.Env) converge.Plan {
@@ -136,7 +137,7 @@ func (j *join) awaitRetry(env *converge.Env) (plan converge.Plan, wait bool) {
 			converge.Count(int(status.Attempts), "time"), status.LastFailure, joinFailureCauses, v1alpha1.ReconcileAtAnnotation)}, true
 	}
 	retryAt := status.FailedAt.Add(retryWaits[min(int(status.Attempts), len(retryWaits))-1])
-	if !env.Now.Before(retryAt) {
+	if j.retryNow || !env.Now.Before(retryAt) {
 		return converge.Plan{}, false
 	}
 	return converge.Plan{Recheck: min(retryAt.Sub(env.Now), 5*time.Minute), Problem: converge.Waitf(v1alpha1.ReasonJoinPending,
