@@ -287,3 +287,10 @@ func TestFiveThousandMembers(t *testing.T) {
 		t.Errorf("%d writes to the API server", w.apiWrites)
 	}
 }
+
+func TestAnAdditionThatCannotBeTracedIsReported(t *testing.T) {
+	w := newWorld(t, directConnect)
+	w.sim.Inject(graphsim.Fault{Method: "POST", LoseReply: true})
+	w.channel("$shared", "members: [{user: eve@fabrikam.example, tenantId: $fabrikam}]").becomes("GraphUnavailable").remove().becomesWithin(5*time.Minute, "gone")
+	w.hadEvent("Warning MemberUnaccounted", "check the channel in Teams")
+}

@@ -172,3 +172,17 @@ func TestDeletingAJoin(t *testing.T) {
 		w.wrote()
 	})
 }
+
+func TestARequestSkipsTheWaitBetweenAttempts(t *testing.T) {
+	w := newWorld(t, organizationOf(), joinTakes(0))
+	join := w.join("")
+	w.runFor(time.Hour)
+	w.admin(contoso, "POST", mto+"/tenants", `{"tenantId":"$fabrikam","displayName":"Fabrikam"}`)
+	equal(w, "attempts", joinStatus(join.request().becomesWithin(0, "InSync")).Attempts, 5)
+}
+
+func TestRaisingMaxAttemptsRetriesAtOnce(t *testing.T) {
+	w := newWorld(t, organizationOf(pendingFabrikam), joinTakes(0))
+	w.sim.Admin(fabrikam).FailNextJoins(2)
+	w.join("maxAttempts: 2").becomes("JoinFailed!").edit("maxAttempts: 3").becomesWithin(0, "InSync")
+}

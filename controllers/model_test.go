@@ -1,0 +1,110 @@
+package controllers
+
+import (
+	"flag"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/tenantlink/tenantlink/pkg/graphsim"
+)
+
+// model is a simple account of one kind: what Graph holds, and what the object would undo.
+type model interface {
+	// drawSpec picks a new spec and makes it the model's.
+	drawSpec(t *rapid.T) string
+	// drift changes Graph, and the model, behind the operator's back.
+	drift(t *rapid.T, w *world)
+	// converge does what the operator should, and returns the verdict that it should reach.
+	converge() string
+	// forget drops the record, as losing status does.
+	forget()
+	// undo does what deleting the object should.
+	undo()
+	check(w *world)
+}
+
+// modelled says how to put a model's specs into objects.
+type modelled struct {
+	kind, target, rivalTarget string
+	// badSpec adds something to a spec. Graph is made to refuse it, and it is rolled back.
+	badSpec func(spec string) string
+	setups  []setup
+	new     func() model
+}
+
+// quickAndSeeded makes the default run repeatable and short. Flags given on the command line win.
+func quickAndSeeded(t *testing.T) {
+	defaults := map[string]string{"rapid.checks": "12", "rapid.seed": "1", "rapid.nofailfile": "true"}
+	if exhaustive {
+		delete(defaults, "rapid.seed")
+	}
+	flag.Visit(func(given *flag.Flag) { delete(defaults, given.Name) })
+	for name, value := range defaults {
+		if err := flag.Set(name, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestAgainstModels(t *testing.T) {
+	quickAndSeeded(t)
+	for _, m := range models {
+		t.Run(m.kind, func(t *testing.T) {
+			t.Parallel()
+			rapid.Check(t, m.explore)
+		})
+	}
+}
+
+func (m modelled) explore(t *rapid.T) {
+	w, expected := startWorld(t, m.setups...), m.new()
+	if rapid.Bool().Draw(t, "lag") {
+		w.sim.SetReadLag(time.Minute)
+	}
+	spec := expected.drawSpec(t)
+	obj := w.as(contoso).apply(m.kind, "subject", m.target, spec)
+	settle := func() {
+		want := expected.converge()
+		obj.request().await(2*time.Hour, want, func() bool { return obj.verdict() == want && len(obj.status().UnconfirmedWrites) == 0 })
+		w.runFor(time.Minute) // Let reads catch up, as they would between two changes by a person.
+		expected.check(w)
+	}
+	settle()
+	actions := map[string]func(){
+		"edit":        func() { spec = expected.drawSpec(t); obj.edit(spec) },
+		"drift":       func() { expected.drift(t, w) },
+		"restart":     w.restart,
+		"lose status": func() { obj.loseStatus(); expected.forget() },
+		"bad spec": func() {
+			refuse := w.sim.Inject(graphsim.Fault{Status: 400, Match: graphsim.Request.IsWrite})
+			obj.edit(m.badSpec(spec))
+			w.runFor(time.Minute)
+			refuse()
+			obj.edit(spec)
+		},
+		"stale cache": func() {
+			w.cacheFrozen = true
+			spec = expected.drawSpec(t)
+			obj.edit(spec)
+			w.runFor(15 * time.Minute)
+			w.cacheFrozen = false
+		},
+		"rival": func() {
+			w.as(contoso).apply(m.kind, "rival", m.rivalTarget, "deletionPolicy: Delete, "+m.new().drawSpec(t)).becomes("Conflict!").remove().gone()
+		},
+		"delete and create again": func() {
+			obj.remove().becomesWithin(2*time.Hour, "gone")
+			expected.undo()
+			expected.check(w)
+			expected.forget()
+			obj.edit(spec)
+		},
+	}
+	names := []string{"edit", "edit", "edit", "drift", "drift", "restart", "lose status", "bad spec", "stale cache", "rival", "delete and create again"}
+	for _, name := range rapid.SliceOfN(rapid.SampledFrom(names), 6, 14).Draw(t, "actions") {
+		actions[name]()
+		settle()
+	}
+}

@@ -1,0 +1,83 @@
+package controllers
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/util/yaml"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/tenantlink/tenantlink/internal/kinds"
+	"github.com/tenantlink/tenantlink/pkg/graphsim"
+)
+
+// TestStoredObjectsLoadWholeAndNeedNoWrite holds every release to the objects that earlier ones stored.
+// Each folder of testdata/stored has such objects, in a namespace of its name, and the tenants that they describe.
+// Never edit one; add another.
+func TestStoredObjectsLoadWholeAndNeedNoWrite(t *testing.T) {
+	folders, err := filepath.Glob("testdata/stored/*")
+	if err != nil || len(folders) == 0 {
+		t.Fatalf("no fixtures: %v", err)
+	}
+	for _, folder := range folders {
+		t.Run(filepath.Base(folder), func(t *testing.T) {
+			tenants, err := graphsim.LoadConfig(filepath.Join(folder, "tenants.yaml"))
+			if err != nil {
+				t.Fatal(err)
+			}
+			w := newWorld(t, func(c *graphsim.Config) { *c = tenants })
+			w.create(&corev1.Namespace{ObjectMeta: metav1.ObjectMeta{Name: filepath.Base(folder)}})
+			seen := map[string]bool{}
+			var objects []object
+			for _, stored := range w.readStored(filepath.Join(folder, "objects.yaml")) {
+				objects, seen[stored.GetKind()] = append(objects, w.restore(stored)), true
+			}
+			equal(w, "kinds", len(seen), len(kinds.All)+1)
+			w.staysQuiet(time.Hour)
+			for _, obj := range objects {
+				obj.request().ready()
+			}
+			w.wrote()
+		})
+	}
+}
+
+func (w *world) readStored(path string) (objects []*unstructured.Unstructured) {
+	text, err := os.ReadFile(path)
+	w.must(err)
+	decoder := yaml.NewYAMLOrJSONDecoder(bytes.NewReader(text), 4096)
+	for {
+		obj := &unstructured.Unstructured{}
+		if err := decoder.Decode(obj); errors.Is(err, io.EOF) {
+			return objects
+		} else {
+			w.must(err)
+		}
+		objects = append(objects, obj)
+	}
+}
+
+// restore stores an object with its status, and checks that the schema and the Go types lose nothing of it.
+func (w *world) restore(stored *unstructured.Unstructured) object {
+	obj := stored.DeepCopy()
+	w.must(api.Create(w.ctx, obj, client.FieldValidation("Strict")))
+	obj.Object["status"] = stored.Object["status"]
+	w.must(api.Status().Update(w.ctx, obj))
+	o := object{w: w, ref: ref{obj.GetKind(), client.ObjectKeyFromObject(obj)}}
+	w.touch(o.ref)
+	decoded, err := runtime.DefaultUnstructuredConverter.ToUnstructured(get[client.Object](o))
+	w.must(err)
+	for _, part := range []string{"spec", "status"} {
+		equal(w, obj.GetKind()+" "+part, decoded[part], stored.Object[part])
+	}
+	return o
+}

@@ -1,0 +1,95 @@
+package controllers
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"sigs.k8s.io/controller-runtime/pkg/client"
+)
+
+func TestBadInputIsRefusedAtApplyTime(t *testing.T) {
+	w := newWorld(t)
+	const (
+		zero    = "00000000-0000-0000-0000-000000000000"
+		partner = "tenantId: $fabrikam, b2bCollaborationInbound: "
+		conn    = "tenantId: $contoso, clientId: $clientID, "
+	)
+	allUsers, allApps := rule("allowed", "user", "AllUsers"), rule("allowed", "application", "AllApplications")
+	for _, test := range []struct{ kind, spec, field, cure string }{
+		{kindJoin, "addedByTenantId: contoso", "spec.addedByTenantId", "must be a GUID"},
+		{kindJoin, "addedByTenantId: '{$contoso}'", "spec.addedByTenantId", "without braces"},
+		{kindJoin, "addedByTenantId: " + zero, "spec.addedByTenantId", "zero GUID"},
+		{kindJoin, "addedByTenantId: $contoso, joinWindow: 2 hours", "spec.joinWindow", "such as 90s"},
+		{kindJoin, "addedByTenantId: $contoso, interval: 1d", "spec.interval", "such as 90s"},
+		{kindJoin, "addedByTenantId: $contoso, interval: 0s", "spec.interval", "at least 1s"},
+		{kindJoin, "addedByTenantId: $contoso, interval: -5m", "spec.interval", "at least 1s"},
+		{kindJoin, "addedByTenantId: $contoso, interval: 9999999999h", "spec.interval", "such as 90s"},
+		{kindJoin, "addedByTenantId: $contoso, maxAttempts: 0", "spec.maxAttempts", "greater than or equal to 1"},
+		{kindOrganization, "tenants: []", "spec.displayName", "Required"},
+		{kindOrganization, "displayName: ' '", "spec.displayName", "display name"},
+		{kindOrganization, "displayName: G, tenants: [{tenantId: $fabrikam}]", "spec.tenants[0].displayName", "Required"},
+		{kindOrganization, "displayName: G, tenants: [" + listFabrikam + ", {tenantId: " + strings.ToUpper(fabrikam) + ", displayName: F}]", "spec.tenants", "listed twice"},
+		{kindPartner, "", "spec", "exactly one of tenantId and domain"},
+		{kindPartner, "tenantId: $fabrikam, domain: fabrikam.example", "spec", "exactly one of tenantId and domain"},
+		{kindPartner, `domain: "x')/y"`, "spec.domain", "bare domain name"},
+		{kindPartner, partner + "{usersAndGroups: " + allUsers + "}", "spec.b2bCollaborationInbound", "give both"},
+		{kindPartner, partner + b2b(rule("allowed", "user"), allApps), "usersAndGroups.targets", "at least one target"},
+		{kindPartner, partner + b2b(rule("allowed", "user", "AllUsers", bob), allApps), "usersAndGroups.targets", "cannot be mixed"},
+		{kindPartner, partner + b2b(allApps, allApps), "usersAndGroups", "targetType user or group"},
+		{kindPartner, partner + b2b(allUsers, allUsers), "applications", "targetType application"},
+		{kindPartner, partner + b2b(rule("blocked", "group", "Sales"), allApps), "targets[0]", "must be a GUID"},
+		{kindPartner, partner + b2b(rule("blocked", "user", "AllUsers"), allApps), "spec.b2bCollaborationInbound", "must block AllApplications too"},
+		{kindPartner, partner + b2b(allUsers, rule("blocked", "application", "AllApplications")), "spec.b2bCollaborationInbound", "block AllUsers too"},
+		{kindDefault, "b2bDirectConnectInbound: " + b2b(rule("allowed", "group", outerGroup), allApps), "spec.b2bDirectConnectInbound", "cannot name users"},
+		{kindDefault, "b2bCollaborationInbound: " + b2b(rule("allowed", "user", bob), allApps), "spec.b2bCollaborationInbound", "cannot name users"},
+		{kindDefault, "allowedCloudEndpoints: [example.com]", "spec.allowedCloudEndpoints[0]", "microsoftonline.us"},
+		{kindChannel, "teamId: $team", "spec", "either link, or both"},
+		{kindChannel, "$private, " + linkTo(private), "spec", "either link, or both"},
+		{kindChannel, "teamId: $team, channelId: '19:a/../b@thread.tacv2'", "spec.channelId", "such as 19:"},
+		{kindChannel, "teamId: $team, channelId: '19%253Aa%2540thread.tacv2'", "spec.channelId", "such as 19:"},
+		{kindChannel, strings.Replace(linkTo(private), "/channel/", "/team/", 1), "spec.link", "Get link to channel"},
+		{kindChannel, "$private, members: [{user: bob}]", "spec.members[0].user", "or a UPN"},
+		{kindChannel, "$private, members: [" + strings.Repeat("{user: $bob}, ", 5001) + "]", "spec.members", "at most 5000"},
+		{kindClaims, "servicePrincipal: {}, policy: {id: $policyA}", "spec.servicePrincipal", "exactly one of id and appId"},
+		{kindClaims, "servicePrincipal: {id: $keyedSP, appId: $keyedApp}, policy: {id: $policyA}", "spec.servicePrincipal", "exactly one of id and appId"},
+		{kindClaims, "servicePrincipal: {id: $keyedSP}, policy: {}", "spec.policy", "exactly one of id and definition"},
+		{kindClaims, "servicePrincipal: {id: $keyedSP}, policy: {id: $policyA, definition: $employeeID}", "spec.policy", "exactly one of id and definition"},
+		{kindClaims, "servicePrincipal: {id: $keyedSP}, policy: {id: $policyA, displayName: A}", "spec.policy", "never renamed"},
+		{kindConnection, conn + "auth: {}", "spec.auth", "exactly one of"},
+		{kindConnection, conn + "auth: {clientSecret: {name: a}, workloadIdentity: {}}", "spec.auth", "exactly one of"},
+		{kindConnection, conn + "auth: {clientSecret: {name: other/a}}", "spec.auth.clientSecret.name", "operator's namespace"},
+		{kindConnection, conn + secretAuth + ", access: [{kinds: [ChannelMembership]}]", "spec.access[0]", "exactly one of namespaces"},
+		{kindConnection, conn + secretAuth + ", access: [{namespaces: [a], teamIds: []}]", "spec.access[0].teamIds", "at least 1"},
+	} {
+		key, spec := ref{test.kind, client.ObjectKey{Name: "bad"}}, test.spec
+		if test.kind != kindConnection {
+			key.Namespace, spec = w.namespace, "connectionRef: {name: c}, "+spec
+		}
+		w.contains(fmt.Sprint(applyManifest(w, key, spec)), test.field, test.cure)
+	}
+}
+
+func TestTargetsAreImmutable(t *testing.T) {
+	w := newWorld(t)
+	const policy = ", policy: {id: $policyA}"
+	for i, test := range []struct{ kind, before, after string }{
+		{kindJoin, "addedByTenantId: $contoso", "addedByTenantId: $northwind"},
+		{kindPartner, "tenantId: $fabrikam", "tenantId: $northwind"},
+		{kindPartner, "tenantId: $fabrikam", "domain: fabrikam.example"},
+		{kindPartner, "domain: fabrikam.example", "domain: northwind.example"},
+		{kindChannel, "$private", "$shared"},
+		{kindChannel, "$private", linkTo(shared)},
+		{kindChannel, linkTo(private), linkTo(shared)},
+		{kindChannel, "$private", "teamId: $nowhere, channelId: '" + private + "'"},
+		{kindClaims, "servicePrincipal: {id: $keyedSP}" + policy, "servicePrincipal: {id: $flagSP}" + policy},
+		{kindClaims, "servicePrincipal: {appId: $keyedApp}" + policy, "servicePrincipal: {appId: $flagApp}" + policy},
+		{kindClaims, "servicePrincipal: {id: $keyedSP}" + policy, "servicePrincipal: {appId: $flagApp}" + policy},
+	} {
+		obj := w.as(contoso).apply(test.kind, fmt.Sprint("o", i), "", test.before)
+		w.contains(fmt.Sprint(applyManifest(w, obj.ref, obj.base+", "+test.after)), "immutable", "create a new object")
+		w.contains(fmt.Sprint(applyManifest(w, obj.ref, "connectionRef: {name: other}, "+test.before)), "spec.connectionRef.name", "immutable")
+	}
+	w.contains(fmt.Sprint(applyManifest(w, w.as(contoso).ref, "tenantId: $fabrikam, clientId: $clientID, "+secretAuth)), "spec.tenantId", "immutable")
+	w.must(applyManifest(w, w.as(contoso).ref, "tenantId: "+strings.ToUpper(contoso)+", clientId: $clientID, "+secretAuth))
+}
