@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/utils/ptr"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/access"
+	"github.com/tenantlink/tenantlink/pkg/graphsim"
+)
+
+const (
+	namespace    = "default"
+	clientID     = "c0000000-0000-4000-8000-000000000001"
+	clientSecret = "benchmark-secret"
+	policyID     = "f0000000-0000-4000-8000-000000000001"
+)
+
+func guid(prefix string, n int) string {
+	return fmt.Sprintf("%s0000000-0000-4000-8000-%012d", prefix, n)
+}
+
+func tenantID(n int) string { return guid("1", n) }
+
+// world returns the managed tenants, numbered from 0, and the partners that they can name.
+func world(managed, partners int) []graphsim.Tenant {
+	var tenants []graphsim.Tenant
+	for n := range managed {
+		tenants = append(tenants, graphsim.Tenant{ID: tenantID(n), Apps: []graphsim.App{{ClientID: clientID, Secret: clientSecret, Permissions: graphsim.AllPermissions()}}})
+	}
+	for n := range partners {
+		tenants = append(tenants, graphsim.Tenant{ID: guid("2", n)})
+	}
+	return tenants
+}
+
+// worldWithPartners has entries in tenant 0 that already match partnerPolicies.
+func worldWithPartners(count int) []graphsim.Tenant {
+	tenants := world(1, count)
+	for n := range count {
+		tenants[0].Partners = append(tenants[0].Partners, graphsim.Partner{
+			TenantID: guid("2", n), B2BDirectConnectInbound: graphsim.AllowAll(), InboundTrust: &graphsim.InboundTrust{IsMFAAccepted: true},
+		})
+	}
+	return tenants
+}
+
+func commonSpec(tenant string, interval v1alpha1.Duration) v1alpha1.CommonSpec {
+	return v1alpha1.CommonSpec{ConnectionRef: v1alpha1.ConnectionReference{Name: tenant}, Interval: interval}
+}
+
+func partnerPolicies(tenant string, count int, interval v1alpha1.Duration) (objects []client.Object) {
+	for n := range count {
+		objects = append(objects, &v1alpha1.CrossTenantPartnerPolicy{
+			ObjectMeta: metav1.ObjectMeta{Namespace: namespace, Name: fmt.Sprintf("t%s-partner-%d", tenant[len(tenant)-2:], n)},
+			Spec: v1alpha1.CrossTenantPartnerPolicySpec{
+				CommonSpec: commonSpec(tenant, interval), TenantID: v1alpha1.GUID(guid("2", n)),
+				B2BSettings: v1alpha1.B2BSettings{
+					B2BDirectConnectInbound: access.ServiceDefaults().B2BCollaborationInbound, // It allows all.
+					InboundTrust:            &v1alpha1.InboundTrust{IsMfaAccepted: true},
+				},
+			},
+		})
+	}
+	return objects
+}
+
+// worldWithAssignments has service principals that match assignments: half with a signing key, half with acceptMappedClaims.
+func worldWithAssignments(count int) []graphsim.Tenant {
+	tenants := world(1, 0)
+	tenants[0].ClaimsPolicies = []graphsim.ClaimsPolicy{{ID: policyID, DisplayName: "Employee id"}}
+	for n := range count {
+		principal := graphsim.ServicePrincipal{ID: guid("3", n), AppID: guid("4", n), ClaimsPolicies: []string{policyID}}
+		if n%2 == 0 {
+			principal.Keys = []graphsim.Key{{}}
+		}
+		tenants[0].ServicePrincipals = append(tenants[0].ServicePrincipals, principal)
+		tenants[0].Applications = append(tenants[0].Applications, graphsim.Application{AppID: principal.AppID, AcceptMappedClaims: ptr.To(n%2 == 1)})
+	}
+	return tenants
+}
+
+func assignments(count int, interval v1alpha1.Duration) (objects []client.Object) {
+	for n := range count {
+		objects = append(objects, &v1alpha1.ClaimsMappingAssignment{
+			ObjectMeta: metav1.ObjectMeta{Namespace: namespace, Name: fmt.Sprint("app-", n)},
+			Spec: v1alpha1.ClaimsMappingAssignmentSpec{
+				CommonSpec:       commonSpec(tenantID(0), interval),
+				ServicePrincipal: v1alpha1.ServicePrincipalReference{AppID: v1alpha1.GUID(guid("4", n))},
+				Policy:           v1alpha1.ClaimsPolicy{ID: policyID},
+			},
+		})
+	}
+	return objects
+}

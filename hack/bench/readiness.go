@@ -1,0 +1,101 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/util/wait"
+	"k8s.io/client-go/rest"
+	toolscache "k8s.io/client-go/tools/cache"
+	"sigs.k8s.io/controller-runtime/pkg/cache"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/test/stack"
+)
+
+// readiness notes when each generation of each object was first seen Ready.
+type readiness struct {
+	// at maps a version to a time.Time.
+	at sync.Map
+}
+
+type version struct {
+	name       string
+	generation int64
+}
+
+func versionOf(obj client.Object) version { return version{obj.GetName(), obj.GetGeneration()} }
+
+func watchReadiness(ctx context.Context, config *rest.Config) (*readiness, error) {
+	scheme := runtime.NewScheme()
+	if err := v1alpha1.AddToScheme(scheme); err != nil {
+		return nil, err
+	}
+	informers, err := cache.New(config, cache.Options{Scheme: scheme, DefaultTransform: cache.TransformStripManagedFields()})
+	if err != nil {
+		return nil, err
+	}
+	r := &readiness{}
+	note := func(item any) {
+		if obj := item.(client.Object); stack.Ready(obj).Status == "True" {
+			r.at.LoadOrStore(versionOf(obj), time.Now())
+		}
+	}
+	for _, kind := range []client.Object{&v1alpha1.CrossTenantPartnerPolicy{}, &v1alpha1.ClaimsMappingAssignment{}} {
+		informer, err := informers.GetInformer(ctx, kind)
+		if err != nil {
+			return nil, err
+		}
+		if _, err := informer.AddEventHandler(toolscache.ResourceEventHandlerFuncs{AddFunc: note, UpdateFunc: func(_, item any) { note(item) }}); err != nil {
+			return nil, err
+		}
+	}
+	go func() { _ = informers.Start(ctx) }() // A failure shows as objects that never turn Ready.
+	informers.WaitForCacheSync(ctx)
+	return r, nil
+}
+
+// await returns when the object's present generation turned Ready.
+func (r *readiness) await(ctx context.Context, obj client.Object) (at time.Time, err error) {
+	err = wait.PollUntilContextTimeout(ctx, 20*time.Millisecond, 15*time.Minute, true, func(context.Context) (bool, error) {
+		seen, ok := r.at.Load(versionOf(obj))
+		at, _ = seen.(time.Time)
+		return ok, nil
+	})
+	if err != nil {
+		return at, fmt.Errorf("%s did not turn Ready: %w", obj.GetName(), err)
+	}
+	return at, nil
+}
+
+// create applies objects eight at a time, as a GitOps tool might.
+func (r *rig) create(ctx context.Context, objects []client.Object) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(8)
+	for _, obj := range objects {
+		group.Go(func() error { return r.Client.Create(ctx, obj) })
+	}
+	return group.Wait()
+}
+
+// converge returns the time from the first create to the last Ready.
+func (r *rig) converge(ctx context.Context, objects []client.Object) (time.Duration, error) {
+	begun := time.Now()
+	if err := r.create(ctx, objects); err != nil {
+		return 0, err
+	}
+	var took time.Duration
+	for _, obj := range objects {
+		at, err := r.ready.await(ctx, obj)
+		if err != nil {
+			return 0, err
+		}
+		took = max(took, at.Sub(begun))
+	}
+	return took, nil
+}

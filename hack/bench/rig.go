@@ -1,0 +1,179 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/pkg/graphsim"
+	"github.com/tenantlink/tenantlink/test/stack"
+)
+
+// subject is what reconciles the objects.
+type subject string
+
+const (
+	manager subject = "tenantlink"
+	usual   subject = "usual way"
+	floor   subject = "floor"
+)
+
+var pprofAddress = "0"
+
+// rig is a fresh API server and emulator with one subject running.
+type rig struct {
+	*stack.Stack
+	subject subject
+	manager *stack.Manager
+	pid     int
+	ready   *readiness
+}
+
+// withRig runs one measurement in a rig of its own.
+func withRig(ctx context.Context, who subject, tenants []graphsim.Tenant, measure func(context.Context, *rig) error) (err error) {
+	s, err := stack.Start(ctx, stack.Options{
+		Graph:        graphsim.Config{Tenants: tenants, Latency: 50 * time.Millisecond, PageSize: 100},
+		GraphOptions: []graphsim.Option{graphsim.WithRecordLimit(0)},
+	})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.Stop()) }()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+
+	r := &rig{Stack: s, subject: who}
+	if r.ready, err = watchReadiness(ctx, s.Config); err != nil {
+		return err
+	}
+	if who == floor {
+		err = r.startFloor(ctx)
+	} else {
+		err = errors.Join(r.startManager(ctx), r.connect(ctx, tenants))
+	}
+	if err != nil {
+		return err
+	}
+	return measure(ctx, r)
+}
+
+func (r *rig) startManager(ctx context.Context) (err error) {
+	args := []string{"--pprof-bind-address=" + pprofAddress, "--disable-bulk-reads=" + strconv.FormatBool(r.subject == usual)}
+	if r.manager, err = r.StartManager(ctx, stack.ManagerOptions{Args: args}); err == nil {
+		r.pid = r.manager.PID()
+	}
+	return err
+}
+
+func (r *rig) startFloor(ctx context.Context) error {
+	binary := filepath.Join(r.Dir, "floor")
+	if output, err := exec.CommandContext(ctx, "go", "build", "-C", r.Root, "-o", binary, "./hack/bench/floor").CombinedOutput(); err != nil {
+		return fmt.Errorf("build the floor: %w: %s", err, output)
+	}
+	process := exec.CommandContext(ctx, binary, "--kubeconfig", r.Kubeconfig)
+	if err := process.Start(); err != nil {
+		return err
+	}
+	r.pid = process.Process.Pid
+	go func() { _ = process.Wait() }() // The context kills it.
+	// Its first object shows that it has started.
+	_, err := r.converge(ctx, partnerPolicies(tenantID(1), 1, ""))
+	return err
+}
+
+// connect makes a TenantConnection, named by its id, for each tenant that has an app.
+func (r *rig) connect(ctx context.Context, tenants []graphsim.Tenant) error {
+	secret := &corev1.Secret{
+		ObjectMeta: metav1.ObjectMeta{Namespace: stack.Namespace, Name: "app"},
+		StringData: map[string]string{v1alpha1.DefaultClientSecretKey: clientSecret},
+	}
+	if err := r.Client.Create(ctx, secret); err != nil {
+		return err
+	}
+	for _, tenant := range tenants {
+		if len(tenant.Apps) == 0 {
+			continue
+		}
+		connection := &v1alpha1.TenantConnection{ObjectMeta: metav1.ObjectMeta{Name: tenant.ID}, Spec: v1alpha1.TenantConnectionSpec{
+			TenantID: v1alpha1.GUID(tenant.ID), ClientID: clientID,
+			Auth:   v1alpha1.Auth{ClientSecret: &v1alpha1.SecretKeyReference{SecretReference: v1alpha1.SecretReference{Name: secret.Name}}},
+			Access: []v1alpha1.AccessGrant{{Namespaces: []string{namespace}}},
+		}}
+		if err := r.Client.Create(ctx, connection); err != nil {
+			return err
+		}
+	}
+	_, err := r.Kubectl(ctx, "wait", "tenantconnections", "--all", "--for=condition=Ready", "--timeout=3m")
+	return err
+}
+
+// residentMiB asks ps, which works on Linux and macOS alike.
+func (r *rig) residentMiB(ctx context.Context) (float64, error) {
+	output, err := exec.CommandContext(ctx, "ps", "-o", "rss=", "-p", strconv.Itoa(r.pid)).Output()
+	if err != nil {
+		return 0, fmt.Errorf("ps: %w", err)
+	}
+	kib, err := strconv.ParseFloat(strings.TrimSpace(string(output)), 64)
+	return kib / 1024, err
+}
+
+// apiWrites is the API server's own count of writes to tenantlink's objects and to Events.
+func (r *rig) apiWrites(ctx context.Context) (int, error) {
+	metrics, err := r.Kubectl(ctx, "get", "--raw", "/metrics")
+	if err != nil {
+		return 0, err
+	}
+	total := 0
+	for lines := bufio.NewScanner(strings.NewReader(metrics)); lines.Scan(); {
+		series, value, _ := strings.Cut(lines.Text(), "} ")
+		has := func(text string) bool { return strings.Contains(series, text) }
+		if has("apiserver_request_total{") && (has(`group="tenantlink.dev"`) || has(`resource="events"`)) &&
+			!has(`verb="GET"`) && !has(`verb="LIST"`) && !has(`verb="WATCH"`) {
+			count, err := strconv.Atoi(value)
+			if err != nil {
+				return 0, err
+			}
+			total += count
+		}
+	}
+	if total == 0 {
+		return 0, errors.New("the API server's metrics show no write at all")
+	}
+	return total, nil
+}
+
+const quietSpan = 2 * time.Second
+
+// awaitQuiet returns when Graph has had no request for quietSpan.
+func (r *rig) awaitQuiet(ctx context.Context) error {
+	last, since := -1, time.Now()
+	return stack.Poll(ctx, func() error {
+		if trips := r.Graph.RoundTrips(); trips != last {
+			last, since = trips, time.Now()
+		}
+		if time.Since(since) < quietSpan {
+			return errors.New("requests to Graph do not stop")
+		}
+		return nil
+	})
+}
+
+// awaitRequest returns when Graph has had more than the given number of round trips.
+func (r *rig) awaitRequest(ctx context.Context, after int) error {
+	return stack.Poll(ctx, func() error {
+		if r.Graph.RoundTrips() == after {
+			return errors.New("no check has begun")
+		}
+		return nil
+	})
+}
