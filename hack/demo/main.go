@@ -28,6 +28,7 @@ var (
 	demoSteps = []step{
 		startStep,
 		{"Contoso and Fabrikam begin as strangers", (*demo).showStrangers},
+		{"Preview what the samples would change, without writing anything", (*demo).plan},
 		{"Apply the samples, all at once", (*demo).applySamples},
 		{"Watch the operator work (a join takes seconds here, and up to two hours in Entra)", (*demo).watch},
 		{"Ask the emulator what the tenants now hold", (*demo).verify},

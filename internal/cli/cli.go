@@ -3,7 +3,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -59,9 +58,6 @@ func Run(ctx context.Context, args []string, system System) int {
 	err := root.ExecuteContext(ctx)
 	if err == nil {
 		return a.status
-	}
-	if ctx.Err() != nil {
-		err = errors.New("interrupted")
 	}
 	errs := []error{err}
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {

@@ -64,18 +64,30 @@ func parseNode(text string) (root yamlnode.Node, err error) {
 	return root, err
 }
 
-var (
-	syntaxLine = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
-	oddIndent  = regexp.MustCompile(`(?m)^ *[\t\x{a0}]`)
-)
+var syntaxLine = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
+
+// syntaxHints explain what copying and pasting leaves behind, which the parser's own words do not.
+var syntaxHints = []struct {
+	pattern *regexp.Regexp
+	advice  string
+}{
+	{regexp.MustCompile("(?m)^```"), "is a Markdown fence; remove it"},
+	{regexp.MustCompile(`(?m)^ *\t *[-\w]`), "is indented with a tab; use spaces"},
+	{regexp.MustCompile(`(?m)(^ *|:|-)\x{a0}`), "has a no-break space; type a plain one"},
+	{regexp.MustCompile(`(?m)^[ \t]*/[/*]`), "is a comment that neither JSON nor YAML has; remove it"},
+	{regexp.MustCompile(`(?m)^<{7} `), "starts a merge conflict; resolve it"},
+	{regexp.MustCompile(`\{\{-? *[.$\w]`), "is a template; render it first"},
+}
 
 func (d document) syntaxError(text string, err error) error {
 	match := syntaxLine.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(match[1])
 	detail := "invalid YAML or JSON: " + strings.TrimPrefix(err.Error(), match[0])
-	if at := oddIndent.FindStringIndex(text); at != nil {
-		detail += fmt.Sprintf("; line %d is indented with a tab or a no-break space, and YAML takes only plain spaces",
-			d.offset+1+strings.Count(text[:at[0]], "\n"))
+	for _, hint := range syntaxHints {
+		if at := hint.pattern.FindStringIndex(text); at != nil {
+			detail += fmt.Sprintf("; line %d %s", d.offset+1+strings.Count(text[:at[0]], "\n"), hint.advice)
+			break
+		}
 	}
 	return &Error{Source: Source{d.file, d.offset + max(line, 1)}, Detail: detail}
 }
