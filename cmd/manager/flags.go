@@ -19,6 +19,9 @@ const podNamespaceFile = "/var/run/secrets/kubernetes.io/serviceaccount/namespac
 type settings struct {
 	namespace      string
 	leaderElect    bool
+	leaseDuration  time.Duration
+	renewDeadline  time.Duration
+	retryPeriod    time.Duration
 	metricsAddress string
 	metricsSecure  bool
 	probeAddress   string
@@ -34,6 +37,9 @@ func parseFlags(flags *flag.FlagSet, args []string) (*settings, error) {
 	s := &settings{selector: labels.Everything(), graph: graph.Options{Limits: graph.DefaultLimits()}}
 	flags.StringVar(&s.namespace, "namespace", "", "The namespace that holds the Secrets and the lease (default the pod's own).")
 	flags.BoolVar(&s.leaderElect, "leader-elect", false, "Let only one replica work at a time.")
+	flags.DurationVar(&s.leaseDuration, "leader-elect-lease-duration", 15*time.Second, "How long a standby waits for a silent leader.")
+	flags.DurationVar(&s.renewDeadline, "leader-elect-renew-deadline", 10*time.Second, "How long the leader tries to renew its lease before it exits; less than the lease duration.")
+	flags.DurationVar(&s.retryPeriod, "leader-elect-retry-period", 2*time.Second, "The time between tries to take or renew the lease.")
 	flags.StringVar(&s.metricsAddress, "metrics-bind-address", "0", "Where to serve metrics, such as :8443; 0 turns them off.")
 	flags.BoolVar(&s.metricsSecure, "metrics-secure", true, "Serve metrics over HTTPS, to authenticated and authorized callers only.")
 	flags.StringVar(&s.probeAddress, "health-probe-bind-address", ":8081", "Where to serve /healthz and /readyz; 0 turns them off.")

@@ -89,6 +89,9 @@ func newManager(s *settings) (ctrl.Manager, error) {
 		LeaderElectionID:              controllers.LeaseName(s.selector),
 		LeaderElectionNamespace:       s.namespace,
 		LeaderElectionReleaseOnCancel: true,
+		LeaseDuration:                 &s.leaseDuration,
+		RenewDeadline:                 &s.renewDeadline,
+		RetryPeriod:                   &s.retryPeriod,
 	})
 	if err != nil {
 		return nil, err
