@@ -20,7 +20,7 @@ pinned = $(shell awk '$$1 == "$(2)" && $$2 ~ /^v/ { print $$2 }' hack/tools/$(1)
 KUBERNETES_VERSION := $(call pinned,kubernetes,k8s.io/kubernetes)
 CONTROLLER_GEN := $(CACHE)/bin/controller-gen-$(call pinned,generate,sigs.k8s.io/controller-tools)
 GOLANGCI_LINT := $(CACHE)/bin/golangci-lint-$(call pinned,lint,github.com/golangci/golangci-lint/v2)
-HELM := $(CACHE)/bin/helm-$(call pinned,helm,helm.sh/helm/v4)
+HELM := $(CACHE)/bin/helm-$(call pinned,deploy,helm.sh/helm/v4)
 
 ENVTEST := $(CACHE)/envtest-$(KUBERNETES_VERSION)-$(HOST)
 override KUBEBUILDER_ASSETS := $(or $(KUBEBUILDER_ASSETS),$(ENVTEST))
@@ -30,24 +30,22 @@ ASSETS := $(KUBEBUILDER_ASSETS)/kube-apiserver $(KUBECTL) $(KUBEBUILDER_ASSETS)/
 
 GENERATED := api/v1alpha1/zz_generated.deepcopy.go config/crd/bases config/rbac/role.yaml config/helm/files config/argocd/argocd-cm-patch.yaml
 
-.PHONY: help demo sandbox build test test-race test-long fuzz bench lint generate verify-generated dist envtest-assets helm-path sdk-notice
+.PHONY: help demo sandbox build test test-race test-long fuzz bench lint generate verify-generated dist envtest-assets demo-path helm-path fluxapply-path sdk-notice
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-18s %s\n", $$1, $$2 }' Makefile
 
-demo: build $(ASSETS) ## Run the samples on a real API server and the emulator
-	@go build -o bin/hack/demo ./hack/demo
+demo: build $(ASSETS) bin/hack/demo ## Run the samples on a real API server and the emulator
 	@bin/hack/demo
 
-sandbox: build $(ASSETS) ## The demo's set-up, left running until Ctrl-C
-	@go build -o bin/hack/demo ./hack/demo
+sandbox: build $(ASSETS) bin/hack/demo ## The demo's set-up, left running until Ctrl-C
 	@bin/hack/demo --sandbox
 
 build: sdk-notice ## Build every command into bin/
 	go build -o bin/ ./cmd/...
 
 # -count=1, because Go's test cache does not see what the manager and kubectl read.
-test: build $(ASSETS) $(HELM) ## Run all tests
+test: build $(ASSETS) $(HELM) bin/hack/fluxapply ## Run all tests
 	go test -count=1 -timeout 45m ./...
 
 test-race: $(ASSETS) ## Run the concurrent code under the race detector (needs a C compiler)
@@ -87,8 +85,24 @@ dist: sdk-notice $(KUBECTL) $(HELM) ## Write release files to dist/ (VERSION, IM
 envtest-assets: $(ASSETS) ## Print the folder of etcd, kube-apiserver and kubectl, built if need be
 	@echo $(KUBEBUILDER_ASSETS)
 
-helm-path: $(HELM) ## Print the path of Helm, built if need be
+# The end-to-end tests find their tools through these.
+demo-path: bin/hack/demo
+	@echo '$(CURDIR)/$<'
+
+helm-path: $(HELM)
 	@echo $(HELM)
+
+fluxapply-path: bin/hack/fluxapply
+	@echo '$(CURDIR)/$<'
+
+# Phony, because go knows best whether they are up to date.
+.PHONY: bin/hack/demo bin/hack/fluxapply
+
+bin/hack/demo:
+	@go build -o $@ ./hack/demo
+
+bin/hack/fluxapply:
+	@go build -C hack/tools/deploy -o ../../../$@ ./fluxapply
 
 sdk-notice:
 	@[ "$$(go list -f '{{.Stale}}' github.com/microsoftgraph/msgraph-beta-sdk-go/models)" = false ] || \
@@ -119,7 +133,7 @@ $(GOLANGCI_LINT):
 	$(call tool,lint,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,a few minutes)
 
 $(HELM):
-	$(call tool,helm,helm.sh/helm/v4/cmd/helm,a few minutes)
+	$(call tool,deploy,helm.sh/helm/v4/cmd/helm,a few minutes)
 
 ifneq ($(KUBEBUILDER_ASSETS),$(ENVTEST))
 $(ASSETS):

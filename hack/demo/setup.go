@@ -53,7 +53,7 @@ Its tenants, users and credentials are in hack/demo/tenants.yaml.`
 
 func (d *demo) stayUp(ctx context.Context) error {
 	path := filepath.Dir(d.stack.KubectlPath()) + ":" + filepath.Join(d.stack.Root, "bin")
-	say(hints, d.stack.Kubeconfig, path, d.manager.LogFile, d.stack.Graph.URL(), d.stack.CAFile)
+	say(hints, d.stack.Kubeconfig, path, d.manager.LogFile, d.stack.Graph.URL(), d.stack.Graph.CAFile)
 	select {
 	case <-ctx.Done():
 		return nil

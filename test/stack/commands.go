@@ -84,6 +84,15 @@ func (s *Stack) Helm(ctx context.Context, args ...string) (string, error) {
 	return s.run(ctx, nil, helm, args...)
 }
 
+// Flux runs "apply" or "prune" on a manifest with Flux's library, waits for the outcome, and returns a line per object.
+func (s *Stack) Flux(ctx context.Context, verb, manifest string) (string, error) {
+	fluxapply, err := Make(ctx, "fluxapply-path")
+	if err != nil {
+		return "", err
+	}
+	return s.run(ctx, strings.NewReader(manifest), fluxapply, verb)
+}
+
 // WaitForCRDs waits until the API server serves every CRD.
 func (s *Stack) WaitForCRDs(ctx context.Context) error {
 	return Poll(ctx, func() error {
@@ -112,5 +121,5 @@ func tail(path string) string {
 		return err.Error()
 	}
 	lines := strings.Split(strings.TrimSpace(string(data)), "\n")
-	return strings.Join(lines[max(0, len(lines)-30):], "\n")
+	return strings.Join(lines[max(0, len(lines)-15):], "\n")
 }

@@ -25,6 +25,8 @@ import (
 type ManagerOptions struct {
 	// Namespace and ServiceAccount default to those of config/default.
 	Namespace, ServiceAccount string
+	// Graph defaults to the Stack's.
+	Graph *Emulator
 	// Args are further flags. They cannot replace the addresses, which stay on loopback.
 	Args []string
 	// Env is the whole environment.
@@ -53,19 +55,25 @@ func (s *Stack) StartManager(ctx context.Context, options ManagerOptions) (*Mana
 	if err != nil {
 		return nil, err
 	}
-	addresses, err := freeAddresses(2)
+	metricsPort, err := freePort()
 	if err != nil {
 		return nil, err
 	}
-	m := &Manager{MetricsAddress: addresses[0], exited: make(chan struct{})}
+	probePort, err := freePort()
+	if err != nil {
+		return nil, err
+	}
+	probeAddress := net.JoinHostPort(loopback, probePort)
+	m := &Manager{MetricsAddress: net.JoinHostPort(loopback, metricsPort), exited: make(chan struct{})}
+	graph := cmp.Or(options.Graph, s.Graph)
 	args := slices.Concat(options.Args, []string{
-		"--namespace=" + namespace, "--metrics-bind-address=" + m.MetricsAddress, "--health-probe-bind-address=" + addresses[1],
-		"--graph-endpoint=" + s.Graph.URL(), "--login-endpoint=" + s.Graph.URL(), "--ca-file=" + s.CAFile,
+		"--namespace=" + namespace, "--metrics-bind-address=" + m.MetricsAddress, "--health-probe-bind-address=" + probeAddress,
+		"--graph-endpoint=" + graph.URL(), "--login-endpoint=" + graph.URL(), "--ca-file=" + graph.CAFile,
 	})
 	if err := s.launch(m, binary, token, args, options.Env); err != nil {
 		return nil, err
 	}
-	if err := m.waitUntilReady(ctx, "http://"+addresses[1]+"/readyz"); err != nil {
+	if err := m.waitUntilReady(ctx, "http://"+probeAddress+"/readyz"); err != nil {
 		m.Kill()
 		return nil, fmt.Errorf("start the manager: %w\n%s", err, m.LogTail())
 	}
@@ -195,17 +203,3 @@ func (m *Manager) Log() (string, error) {
 
 // LogTail returns the last lines of the log.
 func (m *Manager) LogTail() string { return tail(m.LogFile) }
-
-// freeAddresses holds all its listeners until it returns, so that the ports differ.
-func freeAddresses(count int) ([]string, error) {
-	var addresses []string
-	for range count {
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
-		if err != nil {
-			return nil, err
-		}
-		defer listener.Close()
-		addresses = append(addresses, listener.Addr().String())
-	}
-	return addresses, nil
-}

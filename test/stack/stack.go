@@ -35,6 +35,9 @@ const (
 // patience bounds the start and stop of a process on a busy machine.
 const patience = 3 * time.Minute
 
+// setLogger shows the API server's warnings, which controller-runtime would drop.
+var setLogger = sync.OnceFunc(func() { log.SetLogger(zap.New()) })
+
 // Options configure a Stack.
 type Options struct {
 	// Graph describes the emulated tenants, and GraphOptions adjust the emulator.
@@ -50,9 +53,8 @@ type Stack struct {
 	Client     client.WithWatch
 	Config     *rest.Config
 	Kubeconfig string
-	// Graph is the emulator, and CAFile the certificate that its clients must trust.
-	Graph  *graphsim.Server
-	CAFile string
+	// Graph is the emulator that managers use unless they are given another.
+	Graph *Emulator
 	// Dir holds the logs and kubeconfigs until Stop.
 	Dir string
 	// Root is the top of the checkout.
@@ -63,14 +65,15 @@ type Stack struct {
 	controlLog   *os.File
 	reaper       *reaper
 
-	mu       sync.Mutex
-	managers []*Manager
+	mu        sync.Mutex
+	managers  []*Manager
+	emulators []*Emulator
 }
 
 // Start starts a Stack with no manager. The caller must Stop it. Should the caller
 // die first, even by SIGKILL, the processes and files are removed all the same.
 func Start(ctx context.Context, options Options) (*Stack, error) {
-	log.SetLogger(zap.New())
+	setLogger()
 	s := &Stack{}
 	if err := s.start(ctx, options); err != nil {
 		return nil, errors.Join(err, s.Stop())
@@ -91,7 +94,7 @@ func (s *Stack) start(ctx context.Context, options Options) (err error) {
 	if s.reaper, err = startReaper(s.Dir); err != nil {
 		return err
 	}
-	if err := s.startEmulator(options); err != nil {
+	if s.Graph, err = s.StartEmulator(options.Graph, options.GraphOptions...); err != nil {
 		return fmt.Errorf("start the emulator: %w", err)
 	}
 	if err := s.startControlPlane(); err != nil {
@@ -106,15 +109,27 @@ func (s *Stack) start(ctx context.Context, options Options) (err error) {
 	return s.WaitForCRDs(ctx)
 }
 
-func (s *Stack) startEmulator(options Options) (err error) {
-	if s.Graph, err = graphsim.New(options.Graph, options.GraphOptions...); err != nil {
-		return err
+// Emulator is a running emulator of Graph and the login service.
+type Emulator struct {
+	*graphsim.Server
+	// CAFile is the certificate that its clients must trust.
+	CAFile string
+}
+
+// StartEmulator starts a further emulator, so that tests can share the API server and nothing else.
+func (s *Stack) StartEmulator(config graphsim.Config, options ...graphsim.Option) (*Emulator, error) {
+	server, err := graphsim.New(config, options...)
+	if err != nil {
+		return nil, err
 	}
-	if err := s.Graph.Start(); err != nil {
-		return err
+	if err := server.Start(); err != nil {
+		return nil, err
 	}
-	s.CAFile = filepath.Join(s.Dir, "graph-ca.pem")
-	return os.WriteFile(s.CAFile, s.Graph.CAPEM(), 0o600)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	emulator := &Emulator{Server: server, CAFile: filepath.Join(s.Dir, fmt.Sprintf("graph-ca-%d.pem", len(s.emulators)+1))}
+	s.emulators = append(s.emulators, emulator)
+	return emulator, os.WriteFile(emulator.CAFile, server.CAPEM(), 0o600)
 }
 
 func (s *Stack) startControlPlane() (err error) {
@@ -124,8 +139,12 @@ func (s *Stack) startControlPlane() (err error) {
 	// With folders of our own, a restarted API server keeps its certificates and token key.
 	etcd := &envtest.Etcd{DataDir: filepath.Join(s.Dir, "etcd-data"), Out: s.controlLog, Err: s.controlLog}
 	server := &envtest.APIServer{CertDir: s.Dir, Out: s.controlLog, Err: s.controlLog}
+	server.Address = loopback
+	if server.Port, err = freePort(); err != nil {
+		return err
+	}
 	server.Configure().
-		Set("advertise-address", "127.0.0.1").
+		Set("advertise-address", loopback).
 		Set("endpoint-reconciler-type", "none").
 		Set("shutdown-watch-termination-grace-period", "1s")
 	if etcd.Path, err = s.reaper.wrap("etcd", filepath.Join(s.assets, "etcd")); err != nil {
@@ -166,15 +185,15 @@ func (s *Stack) StartAPIServer() error {
 	return s.controlPlane.ControlPlane.APIServer.Start()
 }
 
-// Stop ends every process and removes Dir.
+// Stop ends every process and removes Dir. It must be the last call.
 func (s *Stack) Stop() error {
 	for _, manager := range s.Managers() {
 		manager.Kill()
 	}
-	var errs []error
-	if s.Graph != nil {
-		s.Graph.Close()
+	for _, emulator := range s.emulators {
+		emulator.Close()
 	}
+	var errs []error
 	if s.Config != nil {
 		errs = append(errs, s.controlPlane.Stop())
 		s.reaper.forget("etcd", "kube-apiserver")

@@ -1,0 +1,8 @@
+apiVersion: v2
+name: tenantlink
+description: Keeps Microsoft Entra tenant relationships equal to YAML in Git
+type: application
+# make dist sets both versions.
+version: 0.0.0-dev
+appVersion: v0.0.0-dev
+keywords: [entra, microsoft-graph, teams, operator]
