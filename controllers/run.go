@@ -38,6 +38,7 @@ type run struct {
 }
 
 func (l *loop) newRun(obj v1alpha1.Object, mem *memory) *run {
+	mem.doubt.Restore()
 	r := &run{
 		loop: l, mem: mem, obj: obj, saved: clone(obj), routine: isSettled(obj),
 		subject: l.kind.Bind(obj), env: converge.NewEnv(l.kind, obj, l.operator, &mem.doubt),

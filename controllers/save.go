@@ -77,6 +77,7 @@ func (r *run) save(ctx context.Context, mayOverwrite func(latest v1alpha1.Object
 		}
 	}
 	r.unsaved = false
+	r.mem.doubt.Saved()
 	r.flushEvents()
 	return nil
 }

@@ -1,6 +1,7 @@
 package converge
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -37,10 +38,20 @@ type Slot struct{ Key, Value string }
 // Doubt remembers that a write may have been made although no success was seen. It
 // lives in memory: after a restart every saved intent is in doubt, and an intent that
 // Graph keeps refusing costs no status write.
-type Doubt struct{ since *time.Time }
+type Doubt struct {
+	since *time.Time
+	// lifted is a doubt that a read has ended, until what the read showed is saved.
+	lifted *time.Time
+}
 
 // Raise starts the window in which reads may not yet show such a write.
 func (d *Doubt) Raise(now time.Time) { d.since = &now }
+
+// Saved notes that status now holds all that reads have shown.
+func (d *Doubt) Saved() { d.lifted = nil }
+
+// Restore brings back a doubt whose resolution never reached status.
+func (d *Doubt) Restore() { d.since, d.lifted = cmp.Or(d.since, d.lifted), nil }
 
 // Journal gives an object read-your-writes consistency, which Graph denies to
 // applications. It is kept in status.unconfirmedWrites.
@@ -184,7 +195,7 @@ func (j *Journal) settle(planned []Change) {
 	}
 	*j.writes, j.observed = kept, nil
 	if !stillInDoubt || !j.InDoubt() {
-		j.doubt.since = nil
+		j.doubt.since, j.doubt.lifted = nil, cmp.Or(j.doubt.since, j.doubt.lifted)
 	}
 }
 
