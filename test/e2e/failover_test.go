@@ -117,7 +117,14 @@ func TestManagerOutlivesAnAPIServerRestart(t *testing.T) {
 	wait := s.interruptAt(users/3, http.MethodPost, "/members")
 	s.applySamples(channelSample)
 	wait(func() { check(t, s.cluster.StopAPIServer()) })
-	s.waitForLog(manager, "connection refused")
+	// The first failure loses the writes' results, and the retries what they learn from the roster.
+	eventually(t, func() error {
+		if log, err := manager.Log(); err != nil || strings.Count(log, "Reconciler error") >= 3 {
+			return err
+		}
+		return errors.New("the manager has not failed to save three times")
+	})
+	s.apiRestarted = true
 	check(t, s.cluster.StartAPIServer())
 	check(t, s.cluster.WaitForCRDs(t.Context()))
 

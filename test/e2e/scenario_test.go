@@ -61,6 +61,8 @@ type scenario struct {
 	// home is the operator's namespace.
 	home     string
 	managers []*stack.Manager
+	// apiRestarted excuses refusals: an API server refuses everyone until it has loaded the roles.
+	apiRestarted bool
 }
 
 func newScenario(t *testing.T, cluster *stack.Stack, adjustments ...func(*scenario)) *scenario {
@@ -259,7 +261,7 @@ func (s *scenario) finish() {
 		log, err := manager.Log()
 		check(s.T, err)
 		visible[manager.LogFile] = log
-		if line := regexp.MustCompile(`.*is forbidden: User.*`).FindString(log); line != "" {
+		if line := regexp.MustCompile(`.*is forbidden: User.*`).FindString(log); line != "" && !s.apiRestarted {
 			s.Errorf("the shipped RBAC lacks a right: %s", line)
 		}
 		if s.Failed() {

@@ -12,6 +12,8 @@ import (
 
 	"k8s.io/utils/ptr"
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+	"sigs.k8s.io/controller-runtime/pkg/log/zap"
 
 	"github.com/tenantlink/tenantlink/pkg/graphsim"
 )
@@ -50,6 +52,7 @@ func TestManifests(t *testing.T) {
 // startOperator starts an API server and the manager, which reads Secrets from the default namespace.
 func startOperator(t *testing.T, graph *graphsim.Server) (kubectl func(args ...string)) {
 	t.Helper()
+	log.SetLogger(zap.New())
 	dir := t.TempDir()
 	manager, kubeconfig, caFile := filepath.Join(dir, "manager"), filepath.Join(dir, "kubeconfig"), filepath.Join(dir, "ca.pem")
 	run(t, "go", "build", "-o", manager, module+"/cmd/manager")

@@ -162,6 +162,10 @@ func (s *Stack) startControlPlane() (err error) {
 	if s.Config, err = s.controlPlane.Start(); err != nil {
 		return err
 	}
+	// envtest makes webhook certificates outside Dir, where the reaper would miss them.
+	if err := s.controlPlane.WebhookInstallOptions.Cleanup(); err != nil {
+		return err
+	}
 	s.Kubeconfig = filepath.Join(s.Dir, "kubeconfig")
 	if err := os.WriteFile(s.Kubeconfig, s.controlPlane.KubeConfig, 0o600); err != nil {
 		return err
