@@ -167,6 +167,9 @@ func (r *reader) readStream(name string, stream io.Reader) error {
 		return nil
 	}
 	for _, part := range split(text) {
+		if strings.TrimSpace(strings.TrimPrefix(part.text, "---")) == "" {
+			continue // Starting a parser for each would make a file of separators slow.
+		}
 		doc, err := parse(name, part)
 		if err != nil {
 			r.errs = append(r.errs, err)
