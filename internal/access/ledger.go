@@ -162,7 +162,7 @@ func (b blocks) resolve(s setting, value string) (effective, words string) {
 		return value, s.detail(value)
 	}
 	if b.fallback == nil {
-		return null, "not set"
+		return null, notSet
 	}
 	if inherited := s.get(b.fallback); inherited != null {
 		return inherited, "inherited: " + s.detail(inherited)

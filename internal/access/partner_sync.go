@@ -79,10 +79,17 @@ func diffSwitch(book *ledger, change *converge.Change, prefix, name string, decl
 		return nil
 	}
 	on := decode[bool](want)
-	change.Fields = append(change.Fields, converge.FieldChange{Name: name + ".isSyncAllowed", Old: encode(have), New: want, Widens: on})
+	change.Fields = append(change.Fields, converge.FieldChange{Name: name + ".isSyncAllowed", Old: switchWords(encode(have)), New: want, Widens: on})
 	change.Slots = append(change.Slots, slot(f.name, want))
 	change.Widens = change.Widens || on
 	return &on
+}
+
+func switchWords(value string) string {
+	if value == null {
+		return notSet
+	}
+	return value
 }
 
 func (p *partner) deleteSync(stage int) converge.Change {

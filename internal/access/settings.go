@@ -14,6 +14,9 @@ import (
 // null is the value of a setting that is inherited.
 const null = "null"
 
+// notSet is how messages put a null that inherits nothing.
+const notSet = "not set"
+
 // setting reads and writes one block of AccessSettings as canonical JSON,
 // in which two values that mean the same are the same text.
 type setting struct {

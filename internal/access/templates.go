@@ -64,7 +64,7 @@ func (d *defaults) writeSyncTemplate(book *ledger) []converge.Change {
 	}
 	if write {
 		change.Widens = want == encode(true)
-		change.Fields = append(change.Fields, converge.FieldChange{Name: "userSyncInbound.isSyncAllowed", Old: users.have, New: want, Widens: change.Widens})
+		change.Fields = append(change.Fields, converge.FieldChange{Name: "userSyncInbound.isSyncAllowed", Old: switchWords(users.have), New: switchWords(want), Widens: change.Widens})
 		change.Slots = append(change.Slots, slot(users.name, want))
 	}
 	if len(change.Fields) == 0 {

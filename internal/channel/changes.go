@@ -34,11 +34,13 @@ func (d *rosterDiff) changes() []converge.Change {
 	return changes
 }
 
-func (d *rosterDiff) label(s *seat) string {
-	if s.DisplayName == "" {
-		return d.nameOf(s).String()
+func (d *rosterDiff) label(s *seat) string { return withAlias(d.nameOf(s), s.DisplayName) }
+
+func withAlias(who name, alias string) string {
+	if alias == "" {
+		return who.String()
 	}
-	return d.nameOf(s).String() + " (" + s.DisplayName + ")"
+	return who.String() + " (" + alias + ")"
 }
 
 func addSlots(id string, owner bool) []converge.Slot {
@@ -52,7 +54,7 @@ func addSlots(id string, owner bool) []converge.Slot {
 func (d *rosterDiff) addChange(p *person) converge.Change {
 	change := converge.Change{
 		Action:  converge.Create,
-		Subject: "member " + p.name.String(),
+		Subject: "member " + withAlias(p.name, p.upn),
 		Fields:  []converge.FieldChange{{Name: "role", New: roleName(p.owner)}},
 		Widens:  true,
 		Stage:   stageGain,

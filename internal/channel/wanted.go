@@ -16,6 +16,8 @@ type person struct {
 	name  name
 	owner bool
 	guest bool
+	// upn is known for someone from a group, whom the spec does not name.
+	upn string
 }
 
 // wanted is the spec with its groups expanded and its names resolved.
@@ -115,7 +117,7 @@ func (m *membership) wantGroups(w *wanted) {
 				guests[user.ID] = true
 			default:
 				// A guest cannot own a channel, and that is no fault of the group's.
-				w.add(person{id: user.ID, name: name{user: user.ID}, owner: group.Role == v1alpha1.RoleOwner && !user.Guest, guest: user.Guest})
+				w.add(person{id: user.ID, name: name{user: user.ID}, upn: user.UPN, owner: group.Role == v1alpha1.RoleOwner && !user.Guest, guest: user.Guest})
 			}
 		}
 	}

@@ -164,6 +164,9 @@ func (o *owner) found(env *converge.Env) converge.Plan {
 				"The organization could not be created. The tenant needs an Entra ID P1 licence and must not be in another organization.")
 		},
 	}
+	if spec.Description != "" {
+		create.Fields = append(create.Fields, converge.FieldChange{Name: descriptionSlot, New: spec.Description})
+	}
 	plan.Changes = append([]converge.Change{create}, plan.Changes...)
 	if env.Enforcing {
 		if status.FoundingSince == nil {
