@@ -69,11 +69,25 @@ func (r *run) resolve(ctx context.Context, connection *v1alpha1.TenantConnection
 }
 
 func (r *run) refuse(ctx context.Context, connection *v1alpha1.TenantConnection, request grant.Request) error {
-	r.obj.CommonStatus().OwnedTarget = ""
-	if err := r.disown(ctx, r.mem); err != nil {
+	if err := r.giveUpTarget(ctx); err != nil {
 		return apiError{err}
 	}
 	return grant.Refusal(connection.Name, request)
+}
+
+// disownIfDenied keeps a suspended object, which is not admitted, from holding a target that it may no longer manage.
+func (r *run) disownIfDenied(ctx context.Context, connection *v1alpha1.TenantConnection) error {
+	if connection != nil {
+		if _, decision, err := r.decide(ctx, connection, r.obj); err != nil || decision != grant.Denied {
+			return err
+		}
+	}
+	return r.giveUpTarget(ctx)
+}
+
+func (r *run) giveUpTarget(ctx context.Context) error {
+	r.obj.CommonStatus().OwnedTarget = ""
+	return r.disown(ctx, r.mem)
 }
 
 // connect gives the run its Graph client, and says how fresh its reads must be.

@@ -165,3 +165,12 @@ func TestWithdrawnAccessStopsALongRun(t *testing.T) {
 	w.hasRoster(private, map[string]graphsim.Role{ada: owner})
 	equal(w, "record", get[*v1alpha1.ChannelMembership](channel).Status.Added, nil)
 }
+
+func TestASuspendedObjectLosesItsTargetWithItsAccess(t *testing.T) {
+	w := newWorld(t)
+	other := w.connection("other", contoso, openAccess)
+	other.apply(kindChannel, "a", "$private", "").ready().edit("suspend: true")
+	rival := w.channel("$private", "").becomes("Conflict!")
+	other.edit(secretAuth)
+	rival.ready()
+}

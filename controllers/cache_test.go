@@ -44,7 +44,10 @@ func (r ref) empty() client.Object {
 	return obj.(client.Object)
 }
 
-var errCrashed = errors.New("the operator has crashed")
+var (
+	errCrashed = errors.New("the operator has crashed")
+	errAPIDown = errors.New("the API server is down")
+)
 
 func (w *world) cachedClient() client.Client {
 	return interceptor.NewClient(api, interceptor.Funcs{
@@ -114,6 +117,9 @@ func matchesIndex(obj client.Object, options *client.ListOptions) bool {
 func (w *world) operatorWrite(obj client.Object, write func() error) error {
 	if w.crashPoint(false) {
 		return errCrashed
+	}
+	if w.apiFailures.Add(-1) >= 0 {
+		return errAPIDown
 	}
 	w.apiWrites++
 	err := write()

@@ -130,10 +130,13 @@ func TestAForeignPolicy(t *testing.T) {
 
 func TestARefusedSwapPutsTheOldLinkBack(t *testing.T) {
 	w := newWorld(t, alreadyAssigned(policyA))
-	w.sim.Inject(graphsim.Fault{Status: 400, Match: func(r graphsim.Request) bool { return strings.Contains(r.Body, policyB) }})
-	w.claims("exclusive: true, policy: {id: $policyB}").becomes("Rejected!")
+	cure := w.sim.Inject(graphsim.Fault{Status: 400, Match: func(r graphsim.Request) bool { return strings.Contains(r.Body, policyB) }})
+	claims := w.claims("exclusive: true, policy: {id: $policyB}").becomes("Rejected!", "put back")
 	w.hasAssigned(policyA)
 	w.hadEvent("Warning RolledBack")
+	w.staysQuiet(6 * time.Hour)
+	cure()
+	claims.request().ready()
 }
 
 func TestAnOwnedPolicyThatAnotherUsesIsLeftAlone(t *testing.T) {
@@ -172,5 +175,17 @@ func TestClaimsTargetsThatDoNotExist(t *testing.T) {
 	w := newWorld(t)
 	w.claims("policy: {id: $nowhere}").becomes("TargetNotFound!", "spec.policy.id").remove().gone()
 	w.as(contoso).apply(kindClaims, "c", "servicePrincipal: {id: $keyedApp}", "policy: {definition: $employeeID}").becomes("TargetNotFound!", "spec.servicePrincipal").remove().gone()
+	w.wrote()
+}
+
+func TestAPolicyWhoseUsersAreHiddenIsLeftAlone(t *testing.T) {
+	w := newWorld(t, func(c *graphsim.Config) { c.Assumptions.OwnedByHidesAppliesTo = true })
+	w.sim.Admin(contoso).SetPermissions(clientID, "Application.ReadWrite.OwnedBy", policyRead, claimsWrite)
+	claims := w.claims("policy: {definition: $employeeID}").ready()
+	w.link(flagSP, policyID(claims))
+	w.writes()
+	claims.edit("policy: {definition: $department}").becomesWithin(2*time.Minute, "PermissionDenied!", "Application.Read.All")
+	claims.remove().becomes("PermissionDenied!", "Orphan")
+	w.runFor(time.Hour)
 	w.wrote()
 }

@@ -100,8 +100,8 @@ func (r *run) nextSlice(plan converge.Plan) ([]converge.Change, converge.Plan) {
 	var held *converge.Problem
 	stage := plan.Changes[0].Stage
 	for _, change := range plan.Changes {
-		// Independent changes of a later stage need not wait for those that Graph has refused.
-		if change.Stage != stage && len(slice) == 0 && change.Independent && r.refusal != nil && mayOvertake(plan, change) {
+		// Independent changes of a later stage need not wait for those that are held back.
+		if change.Stage != stage && len(slice) == 0 && change.Independent && mayOvertake(plan, change) {
 			stage = change.Stage
 		}
 		if change.Stage != stage || len(slice) == sliceSize {
@@ -162,7 +162,9 @@ func (r *run) applyQueue(ctx context.Context) error {
 			r.noteRefusal(change, err)
 		default:
 			r.writeFailed = true
-			return r.explainWrite(err)
+			problem := *r.explainWrite(err)
+			problem.Message = fmt.Sprintf("Could not %s %s. %s", change.Action, change.Subject, problem.Message)
+			return &problem
 		}
 		if change.Checkpoint && err == nil {
 			if err := r.saveResults(ctx); err != nil {

@@ -68,7 +68,7 @@ func (o *operator) organizationChanged(ctx context.Context, before, after *v1alp
 		wasPending := slices.ContainsFunc(before.Status.Tenants, func(t v1alpha1.OrganizationTenantStatus) bool {
 			return t.TenantID == tenant.TenantID && t.State != tenant.State
 		})
-		if wasPending && tenant.State == "active" {
+		if wasPending && tenant.State == v1alpha1.StateActive {
 			errs = append(errs, o.recheckAfterJoin(ctx, tenant.TenantID))
 		}
 	}

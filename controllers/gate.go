@@ -6,6 +6,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
 )
 
 const (
@@ -16,6 +17,14 @@ const (
 	routineShare = 40
 	tenantShare  = 60
 )
+
+// workers returns how many objects of the kind are reconciled at once. Where a tenant has only one, few will do.
+func (l *loop) workers() int {
+	if l.kind.Bind(l.kind.New()).Target() == converge.WholeTenant {
+		return 16
+	}
+	return workers
+}
 
 // gate limits how many workers each tenant has. An object that finds no room waits in line and holds no worker.
 type gate struct {

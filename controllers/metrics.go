@@ -115,7 +115,7 @@ func (c objectCollector) Collect(out chan<- prometheus.Metric) {
 				continue
 			}
 			counts[labelsOf(string(kind), &obj.CommonStatus().Health, obj.CommonSpec().Suspend)]++
-			if join, ok := obj.(*v1alpha1.MultiTenantJoin); ok && join.Status.RequestedAt != nil && join.Status.MemberState == "pending" {
+			if join, ok := obj.(*v1alpha1.MultiTenantJoin); ok && join.Status.RequestedAt != nil && join.Status.MemberState == v1alpha1.StatePending {
 				joinAges[connection] = max(joinAges[connection], c.Clock.Since(join.Status.RequestedAt.Time))
 			}
 		}

@@ -72,6 +72,7 @@ func TestQueuedChangesAreMirroredAndNotResent(t *testing.T) {
 func TestRemovingTheCreatorIsExplained(t *testing.T) {
 	w := newWorld(t, organizationOf(graphsim.OrganizationMember{TenantID: fabrikam, DisplayName: "Fabrikam", Active: true, Role: graphsim.RoleOwner}))
 	w.as(fabrikam).apply(kindOrganization, "group", "", "displayName: Group, exclusive: true").becomes("Rejected!", "created an organization cannot be removed")
+	equal(w, "the creator's role", w.sim.Admin(fabrikam).OrganizationMembers()[contoso].Role, graphsim.RoleOwner)
 }
 
 func TestOneRefusedTenantDoesNotBlockTheRest(t *testing.T) {

@@ -248,3 +248,13 @@ func TestTemplatesReachANewcomerAndResetWhenDropped(t *testing.T) {
 	defaults.edit(trustMFA).ready().remove().gone()
 	w.wrote("PATCH " + defaultPath)
 }
+
+func TestACreatedEntryThatHoldsAnothersSettingIsKept(t *testing.T) {
+	w := newWorld(t)
+	partner := w.partner(trustMFA).ready()
+	w.admin(contoso, "PATCH", fabrikamEntry, `{"b2bCollaborationInbound":$blockAll}`)
+	partner.remove().gone()
+	equal(w, "theirs", w.entry().B2BCollaborationInbound, graphsim.BlockAll())
+	equal(w, "ours", w.entry().InboundTrust, nil)
+	w.hadEvent("Warning EntryKept", "someone else")
+}

@@ -71,7 +71,7 @@ func (r *run) step(ctx context.Context, connection *v1alpha1.TenantConnection) (
 	case r.env.Deleting && !r.mustUndo():
 		return never, r.release(ctx)
 	case r.obj.CommonSpec().Suspend:
-		return never, r.reportSuspended(ctx)
+		return never, errors.Join(r.disownIfDenied(ctx, connection), r.reportSuspended(ctx))
 	}
 	plan, err := r.admitAndConverge(ctx, connection)
 	if failure, ok := graph.AsError(err); ok && failure.Class == graph.Paced {

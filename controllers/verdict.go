@@ -2,6 +2,7 @@ package controllers
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -13,9 +14,13 @@ import (
 
 const letGoAdvice = " To finish the deletion without changing Graph, set spec.deletionPolicy to Orphan."
 
+// admissionReasons no longer hold once a run is at work.
+var admissionReasons = []string{v1alpha1.ReasonConnectionNotReady, v1alpha1.ReasonNotAllowed, v1alpha1.ReasonConflict}
+
 // conclude ends a run whose last plan has nothing that can be done now.
 func (r *run) conclude(ctx context.Context, plan converge.Plan) (wake, error) {
 	if plan.Untouched {
+		r.mem.retries = retries{}
 		return wake{after: plan.Recheck, routine: true}, nil
 	}
 	r.Metrics.checked(r.kind.Name, r.env.TenantID, r.env.Now)
@@ -39,12 +44,16 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (wake, error) {
 	if r.env.Journal.InDoubt() {
 		next.after = min(next.after, converge.DoubtWindow/3)
 	}
+	if wait, undecided := r.env.Journal.AwaitsAbsence(); undecided {
+		next.after = min(next.after, wait)
+	}
 	return next, r.report(ctx, problem)
 }
 
 // remainingProblem returns what keeps the object from Ready, or from going.
 func (r *run) remainingProblem(plan converge.Plan) *converge.Problem {
 	_, unconfirmed := r.env.Journal.Unconfirmed()
+	_, undecided := r.env.Journal.AwaitsAbsence()
 	switch {
 	case !r.env.Enforcing && len(plan.Changes) > 0:
 		problem := converge.Stallf(v1alpha1.ReasonDrifted, "Graph differs from the spec; status.pendingChanges lists %s. "+
@@ -57,7 +66,7 @@ func (r *run) remainingProblem(plan converge.Plan) *converge.Problem {
 		return plan.Problem
 	case r.env.Journal.InDoubt():
 		return converge.Waitf(v1alpha1.ReasonProgressing, "An earlier write got no reply. Waiting to see whether Graph made it.")
-	case unconfirmed && r.env.Deleting:
+	case (unconfirmed || undecided) && r.env.Deleting:
 		// A successor of this object would otherwise take a lagging read for the truth.
 		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show that this object's work is undone.")
 	default:
@@ -74,7 +83,8 @@ func (r *run) fail(ctx context.Context, cause *converge.Problem) (wake, error) {
 	next := wake{after: backoff, routine: r.routine || problem.Severity == converge.NeedsPerson}
 	switch {
 	case r.env.Deleting && problem.Reason == v1alpha1.ReasonTargetNotFound && problem.Severity == converge.NeedsPerson && !r.writeFailed:
-		return never, r.release(ctx) // What the object managed is gone already.
+		r.env.Warnf(problem.Reason, "Nothing was undone, because what the object managed is gone. %s", problem.Message)
+		return never, r.release(ctx)
 	case r.routine && len(r.applied) == 0 && !r.writeFailed && r.mem.retries.ridesOut(problem):
 		return next, nil
 	default:
@@ -116,7 +126,7 @@ func (r *run) announceWork(waitingToWrite bool) bool {
 	ready := readyOf(&status.Health)
 	switch {
 	case ready == nil || ready.ObservedGeneration != r.obj.GetGeneration():
-	case ready.Status == metav1.ConditionTrue && waitingToWrite:
+	case waitingToWrite && (ready.Status == metav1.ConditionTrue || slices.Contains(admissionReasons, ready.Reason)):
 	case ready.Status != metav1.ConditionTrue && ready.Reason != v1alpha1.ReasonProgressing && len(r.applied) > 0 && len(r.queue) > 0:
 	default:
 		return false

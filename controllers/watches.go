@@ -74,7 +74,7 @@ func onChange[T client.Object](react func(ctx context.Context, before, after T) 
 func (l *loop) setup(mgr ctrl.Manager) error {
 	return ctrl.NewControllerManagedBy(mgr).
 		Named(strings.ToLower(string(l.kind.Name))).
-		WithOptions(controllerOptions(workers)).
+		WithOptions(controllerOptions(l.workers())).
 		For(l.kind.New(), builder.WithPredicates(needsWork(objectHealth))).
 		WatchesRawSource(l.timers).
 		Watches(l.kind.New(), onChange(l.objectChanged)).

@@ -58,6 +58,8 @@ type world struct {
 	events    []string
 	logs      []string
 	apiWrites int
+	// apiFailures is how many of the next writes to the API server fail.
+	apiFailures atomic.Int32
 	// onStatus sees every status that the operator stores.
 	onStatus func(client.Object)
 
@@ -190,7 +192,9 @@ func (w *world) stepUntil(deadline time.Time) bool {
 		w.restart()
 		return true
 	}
-	if err != nil {
+	if errors.Is(err, errAPIDown) {
+		next = wake{after: time.Second}
+	} else if err != nil {
 		w.t.Fatalf("reconcile %v: %v", key, err)
 	}
 	if _, enqueued := w.due[key]; next.after > 0 && !enqueued {

@@ -94,6 +94,11 @@ type ClaimsMappingAssignmentStatus struct {
 	// +optional
 	DisplacedPolicyID string `json:"displacedPolicyId,omitempty"`
 
+	// Graph's refusal of the latest swap. Each try leaves a moment without a policy,
+	// so the next waits for a spec change or a requested reconcile.
+	// +optional
+	SwapRefusal string `json:"swapRefusal,omitempty"`
+
 	// What keeps sign-in working with mapped claims: SigningKey or AcceptMappedClaims.
 	// +optional
 	SignInProtection string `json:"signInProtection,omitempty"`

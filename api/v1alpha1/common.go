@@ -185,6 +185,10 @@ type Write struct {
 	// +optional
 	Overtook bool `json:"overtook,omitempty"`
 
+	// Since when reads have shown something of this object's as gone, although it did not remove it.
+	// +optional
+	GoneSince *metav1.Time `json:"goneSince,omitempty"`
+
 	// How often it was sent again because no read showed it in time.
 	// +optional
 	Repeats int32 `json:"repeats,omitempty"`

@@ -74,6 +74,10 @@ type MultiTenantJoinStatus struct {
 	// +optional
 	SeenInOrganization bool `json:"seenInOrganization,omitempty"`
 
+	// Whether the tenant was removed and has not been seen inside since. Graph's record may still say active.
+	// +optional
+	Rejoining bool `json:"rejoining,omitempty"`
+
 	// When the request to leave was sent.
 	// +optional
 	LeaveRequestedAt *metav1.Time `json:"leaveRequestedAt,omitempty"`

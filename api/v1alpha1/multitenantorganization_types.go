@@ -2,6 +2,13 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
+// Graph's words for the state of a tenant in an organization.
+const (
+	StatePending = "pending"
+	StateActive  = "active"
+	StateRemoved = "removed"
+)
+
 // MultiTenantOrganizationSpec describes an organization. The connection is its owner.
 type MultiTenantOrganizationSpec struct {
 	CommonSpec `json:",inline"`

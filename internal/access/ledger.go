@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"k8s.io/utils/ptr"
+
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
 )
@@ -54,8 +56,14 @@ func (l *ledger) decide(f field) (want string, write bool) {
 	want, managed := l.want(f, record, known)
 	write = managed && reading.Value != converge.Digest(want)
 
+	// A change of ours that seems to be undone by itself may only be hidden by a stale read.
+	undoing := managed && record.Changed && (l.env.Deleting || f.declared == null && !record.Undeclared)
+	unsure := l.env.Enforcing && undoing && !write && !reading.Ours && !l.env.Journal.StaysGone(f.name)
+
 	switch {
-	case !l.env.Enforcing || l.env.Deleting:
+	case l.env.Deleting:
+		record.Changed = record.Changed && (write || unsure)
+	case !l.env.Enforcing || unsure:
 	case f.declared != null:
 		record.Undeclared, known = false, true
 	case write || l.env.Journal.InDoubt(f.name):
@@ -173,11 +181,11 @@ func (b blocks) resolve(s setting, value string) (effective, words string) {
 // effective says what each of a resource's settings allows.
 func (b blocks) effective() []v1alpha1.EffectiveSetting {
 	var list []v1alpha1.EffectiveSetting
+	inForce := Effective(b.have, ptr.Deref(b.fallback, v1alpha1.AccessSettings{}))
 	for _, s := range b.settings {
-		have := s.get(&b.have)
-		value, _ := b.resolve(s, have)
-		if value != null || !s.b2b && s.name != v1alpha1.SettingInvitationRedemption {
-			list = append(list, v1alpha1.EffectiveSetting{Name: s.name, Inherited: have == null, Meaning: s.meaning(value)})
+		// A block of booleans that is null still means something: all are off.
+		if value := s.get(&inForce); value != null || !s.b2b && s.name != v1alpha1.SettingInvitationRedemption {
+			list = append(list, v1alpha1.EffectiveSetting{Name: s.name, Inherited: s.get(&b.have) == null, Meaning: s.meaning(value)})
 		}
 	}
 	return list

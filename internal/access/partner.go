@@ -141,6 +141,6 @@ func (p *partner) observePeer(ctx context.Context, env *converge.Env) error {
 	if converge.IsRefusal(err) {
 		return nil
 	}
-	p.peer = slices.ContainsFunc(members, func(m graph.OrganizationMember) bool { return m.TenantID == p.id() && m.State == "active" })
+	p.peer = slices.ContainsFunc(members, func(m graph.OrganizationMember) bool { return m.TenantID == p.id() && m.State == v1alpha1.StateActive })
 	return err
 }

@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
@@ -31,9 +32,9 @@ func (p *partner) Diff(env *converge.Env) converge.Plan {
 	book := &ledger{env: env, goal: specGoal(p.obj.Spec.Exclusive), before: status.Managed}
 	var plan converge.Plan
 	if env.Deleting {
-		plan = p.diffDeletion(env, book, exists, syncExists)
+		plan = p.diffDeletion(env, book, entry, sync)
 	} else {
-		plan.Changes = append(p.writeEntry(book, exists), p.writeSync(book, syncExists)...)
+		plan.Changes = append(p.writeEntry(book, exists), p.writeSync(book, sync)...)
 	}
 	status.Managed = book.after
 	plan.Provisional = env.Freshness.Shared
@@ -70,17 +71,22 @@ func (p *partner) writeEntry(book *ledger, exists bool) []converge.Change {
 	return []converge.Change{change}
 }
 
-func (p *partner) diffDeletion(env *converge.Env, book *ledger, exists, syncExists bool) converge.Plan {
+func (p *partner) diffDeletion(env *converge.Env, book *ledger, entry, sync converge.Reading) converge.Plan {
+	if entry.Value == converge.Absent {
+		book.after = book.before
+		if !entry.Ours && p.HasChanged() {
+			env.Journal.StaysGone(entrySlot) // The loop holds the object until that is decided.
+		}
+		return converge.Plan{}
+	}
+	syncExists := sync.Value == converge.Present
 	deleteAll := p.obj.Spec.DeletionPolicy == v1alpha1.DeletionDelete
 	book.goal = restore
 	if deleteAll {
 		book.goal = resetOwn
 	}
-	// The ledger reads every slot, so these run even when their changes are not used.
-	undo := append(p.writeSync(book, syncExists), p.writeEntry(book, true)...)
+	undo := append(p.writeSync(book, sync), p.writeEntry(book, true)...)
 	switch {
-	case !exists:
-		return converge.Plan{}
 	case p.entry == nil:
 		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show the new partner entry before deleting it.")}
 	case !deleteAll && !p.obj.Status.Created:
@@ -108,9 +114,17 @@ func (p *partner) reasonToKeep(deleteAll, syncExists bool) string {
 		return "the partner is an active tenant of the same multi-tenant organization"
 	case syncExists && !deleteAll && !p.obj.Status.SyncCreated:
 		return "someone else has given it a synchronization policy"
+	case !deleteAll && !p.obj.Spec.Exclusive && slices.ContainsFunc(partnerSettings, p.isForeign):
+		return "someone else has given it settings"
 	default:
 		return ""
 	}
+}
+
+func (p *partner) isForeign(s setting) bool {
+	declared := p.obj.Spec.Settings()
+	return s.get(&p.entry.Settings) != null && s.get(&declared) == null &&
+		!slices.ContainsFunc(p.obj.Status.Managed, func(m v1alpha1.ManagedSetting) bool { return m.Name == string(s.name) })
 }
 
 func (p *partner) deleteEntry() converge.Change {

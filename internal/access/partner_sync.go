@@ -13,7 +13,8 @@ import (
 const syncSlot = "identitySynchronization"
 
 // writeSync creates, updates or deletes the partner's synchronization policy.
-func (p *partner) writeSync(book *ledger, exists bool) []converge.Change {
+func (p *partner) writeSync(book *ledger, sync converge.Reading) []converge.Change {
+	exists := sync.Value == converge.Present
 	spec, status := &p.obj.Spec, &p.obj.Status
 	values, change := p.diffSync(book)
 	declared := spec.IdentitySynchronization != nil && !book.env.Deleting
@@ -26,7 +27,7 @@ func (p *partner) writeSync(book *ledger, exists bool) []converge.Change {
 	}
 	switch {
 	case !exists && !declared:
-		status.SyncCreated = status.SyncCreated && book.env.Deleting
+		status.SyncCreated = status.SyncCreated && !sync.Ours && !book.env.Journal.StaysGone(syncSlot)
 		return nil
 	case !exists:
 		change.Action = converge.Create

@@ -51,9 +51,7 @@ func (d *rosterDiff) causeOfAdd(p *person, err error) cause {
 	if !ok {
 		return cause{}
 	}
-	says := func(words string) bool {
-		return strings.Contains(strings.ToLower(failure.Code+" "+failure.InnerCode+" "+failure.Message), words)
-	}
+	says := func(words string) bool { return mentions(failure, words) }
 	switch {
 	case says("xtap") || says("currentinviteeforbidden"):
 		return because(v1alpha1.MemberCrossTenantPolicy, crossTenantAdvice(d.env.TenantID, p.name.tenant), err)
@@ -74,17 +72,21 @@ func (d *rosterDiff) causeOfAdd(p *person, err error) cause {
 	}
 }
 
+func mentions(failure *graph.Error, words string) bool {
+	return strings.Contains(strings.ToLower(failure.Code+" "+failure.InnerCode+" "+failure.Message), words)
+}
+
 func causeOfChange(err error) cause {
 	failure, ok := graph.AsError(err)
 	switch {
 	case !ok:
 		return cause{}
-	case failure.Status == http.StatusBadGateway:
-		// A 502 can hide a lasting fault with one person, who must not hold up the rest.
+	case failure.Status >= http.StatusInternalServerError && failure.Status != http.StatusServiceUnavailable:
+		// Such an error can hide a lasting fault with one person, who must not hold up the rest.
 		return because(v1alpha1.MemberTeamsBackendFailure, "Teams failed on this person; the operator will retry. If it lasts, try the change in Teams to see why.", err)
 	case failure.Class == graph.NotFound || failure.Class == graph.Conflict:
 		return because(v1alpha1.MemberTeamsBackendFailure, "The roster is out of date for this person; the operator will read it again.", err)
-	case failure.Class == graph.Rejected:
+	case failure.Class == graph.Rejected, failure.Class == graph.Denied && !mentions(failure, "permission") && !mentions(failure, "privileges"):
 		return because(v1alpha1.MemberRejected, "Teams refused the change. Try it in Teams to see why, or correct the spec.", err)
 	default:
 		return cause{}

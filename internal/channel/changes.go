@@ -120,7 +120,9 @@ func (d *rosterDiff) removeChange(s *seat) converge.Change {
 		Action:  converge.Remove,
 		Subject: "member " + d.label(s),
 		Stage:   stageLoss,
-		Slots:   []converge.Slot{{Key: memberSlot + s.UserID, Value: converge.Absent}},
+		// An owner's removal may count on a successor's addition.
+		Independent: !s.Owner,
+		Slots:       []converge.Slot{{Key: memberSlot + s.UserID, Value: converge.Absent}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			err := env.Graph.RemoveChannelMember(ctx, d.ref, s.MembershipID)
 			return d.failures.settle(env, d.nameOf(s), err, causeOfChange(err))

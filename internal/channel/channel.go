@@ -133,9 +133,9 @@ var settledReasons = []string{
 func (m *membership) rosterDue(env *converge.Env) bool {
 	status := &m.obj.Status
 	ready := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionReady)
-	_, unconfirmed := env.Journal.Unconfirmed()
-	return env.Deleting || unconfirmed || env.Journal.InDoubt() ||
-		ready == nil || !slices.Contains(settledReasons, ready.Reason) ||
+	settled := ready != nil && (slices.Contains(settledReasons, ready.Reason) ||
+		ready.Reason == v1alpha1.ReasonTargetNotFound && meta.IsStatusConditionTrue(status.Conditions, v1alpha1.ConditionStalled))
+	return env.Deleting || len(status.UnconfirmedWrites) > 0 || !settled ||
 		status.LastCheckedAt == nil || !env.Now.Before(m.nextRosterCheck()) ||
 		status.Groups != nil && status.Groups.Digest != m.directory.digest(m.obj.Spec.Groups)
 }

@@ -104,7 +104,9 @@ func (d *rosterDiff) warnOfUnidentified() {
 }
 
 func (d *rosterDiff) storeRecord() {
-	d.did.store(&d.obj.Status, func(id string) bool { return d.seats[id] != nil || d.want.byID[id] != nil })
+	d.did.store(&d.obj.Status, func(id string) bool {
+		return d.seats[id] != nil || d.want.byID[id] != nil && !d.env.Deleting || d.did.added.Has(id) && !d.env.Journal.StaysGone(memberSlot+id)
+	})
 }
 
 // findWanted finds whom to add, and whose role to change.
@@ -122,7 +124,9 @@ func (d *rosterDiff) findWanted() {
 			d.findRole(p, s)
 		} else if failure, ok := d.cannotAdd(p); ok {
 			d.failures.note(p.name, failure)
-		} else if !d.failures.holds(p.name) {
+		} else if d.failures.holds(p.name) {
+			d.env.Journal.Postpone(addSlots(p.id, p.owner)...)
+		} else {
 			d.adds = append(d.adds, p)
 		}
 	}
@@ -144,6 +148,8 @@ func (d *rosterDiff) findRole(p *person, s *seat) {
 		}
 	case p.owner && !s.Owner:
 		d.queue(&d.promote, s)
+	case !p.named && !d.obj.Spec.Exclusive && !d.did.added.Has(p.id) && !d.did.promoted.Has(p.id):
+		// Following a group does not demote the owners who happen to be in it.
 	case !p.owner && s.Owner:
 		d.queueLoss(&d.demote, s)
 	}
@@ -151,13 +157,13 @@ func (d *rosterDiff) findRole(p *person, s *seat) {
 
 // findUnwanted finds whom to remove, and whose promotion to take back.
 func (d *rosterDiff) findUnwanted() {
-	unidentified := d.want.unidentifiedTenants()
+	untried, failed := d.unidentifiedTenants()
 	for _, s := range d.sortedSeats() {
 		id := s.UserID
 		switch {
 		case d.want.byID[id] != nil:
 		case !d.did.added.Has(id) && !d.obj.Spec.Exclusive && (!d.did.promoted.Has(id) || !s.Owner):
-		case s.external && unidentified[s.TenantID] && !d.did.added.Has(id):
+		case s.external && (failed[s.TenantID] || untried[s.TenantID] && !d.did.added.Has(id)):
 			// This may be the very person whom an unidentified UPN names.
 			d.held++
 		case d.did.added.Has(id) || d.obj.Spec.Exclusive:
@@ -166,6 +172,19 @@ func (d *rosterDiff) findUnwanted() {
 			d.queueLoss(&d.demote, s)
 		}
 	}
+}
+
+// unidentifiedTenants returns the tenants of the people whose id is not known, by whether adding them is still to come.
+func (d *rosterDiff) unidentifiedTenants() (untried, failed map[string]bool) {
+	untried, failed = map[string]bool{}, map[string]bool{}
+	for _, p := range d.want.people {
+		if p.id == "" && d.failures.holds(p.name) {
+			failed[p.name.tenant] = true
+		} else if p.id == "" {
+			untried[p.name.tenant] = true
+		}
+	}
+	return untried, failed
 }
 
 // findUndo finds what deleting the object takes back. Everyone concerned is known by id, so no failed look-up can mislead it.
@@ -234,7 +253,7 @@ func (d *rosterDiff) guardLastOwner() {
 	ownerOnTheWay := false
 	for _, s := range d.seats {
 		if s.Owner && !s.external && !slices.Contains(losing, s) {
-			if !s.lagging {
+			if !s.lagging && !s.roleLagging {
 				return
 			}
 			ownerOnTheWay = true

@@ -146,7 +146,13 @@ func (f *failures) problem(env *converge.Env, status *v1alpha1.ChannelMembership
 	if i := slices.IndexFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool { return !mayPass(env, status, failed.Reason) }); i >= 0 {
 		newProblem, first = converge.Stallf, status.FailedMembers[i]
 	}
-	return newProblem(v1alpha1.ReasonMembersFailed, "%s failed; status.failedMembers has each cause. %s: %s",
+	reason := v1alpha1.ReasonGraphUnavailable
+	if slices.ContainsFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool {
+		return failed.Reason != v1alpha1.MemberTeamsBackendFailure || !mayPass(env, status, failed.Reason)
+	}) {
+		reason = v1alpha1.ReasonMembersFailed
+	}
+	return newProblem(reason, "%s failed; status.failedMembers has each cause. %s: %s",
 		converge.Count(len(status.FailedMembers), "member"), first.User, first.Message)
 }
 

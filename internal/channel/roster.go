@@ -26,6 +26,8 @@ type seat struct {
 	// so there is no membership id to change or remove them by.
 	lagging  bool
 	external bool
+	// roleLagging says that Graph accepted the role but does not list it yet.
+	roleLagging bool
 }
 
 func (s *seat) name() name {
@@ -84,6 +86,8 @@ func (m *membership) seats(env *converge.Env, did record) map[string]*seat {
 		}
 		if reading.Ours && reading.Value == converge.Present {
 			did.added.Insert(id)
+		} else if reading.Ours {
+			did.added.Delete(id)
 		}
 	}
 	for _, id := range env.Journal.Keys(ownerAddSlot) {
@@ -94,7 +98,7 @@ func (m *membership) seats(env *converge.Env, did record) map[string]*seat {
 	for _, id := range env.Journal.Keys(roleSlot) {
 		if s := seats[id]; s != nil {
 			reading := env.Journal.Read(roleSlot+id, roleName(s.Owner))
-			s.Owner = reading.Value == roleName(true)
+			s.Owner, s.roleLagging = reading.Value == roleName(true), reading.Lagging
 			if reading.Recovered {
 				did.noteRole(id, s.Owner)
 			}

@@ -16,6 +16,8 @@ type person struct {
 	name  name
 	owner bool
 	guest bool
+	// named is false for someone who is only in a group.
+	named bool
 	// upn is known for someone from a group, whom the spec does not name.
 	upn string
 }
@@ -49,17 +51,6 @@ func (w *wanted) add(p person) {
 // incomplete reports whether someone in the roster might be wanted under a name that could not be resolved.
 func (w *wanted) incomplete() bool { return len(w.unknown)+len(w.missingGroups) > 0 }
 
-// unidentifiedTenants returns the tenants of the people whose id is not known yet.
-func (w *wanted) unidentifiedTenants() map[string]bool {
-	tenants := map[string]bool{}
-	for _, p := range w.people {
-		if p.id == "" {
-			tenants[p.name.tenant] = true
-		}
-	}
-	return tenants
-}
-
 func (m *membership) wanted(env *converge.Env) *wanted {
 	w := &wanted{byID: map[string]*person{}, byName: map[name]*person{}}
 	if m.usesSpec(env) {
@@ -76,7 +67,7 @@ func (m *membership) wantMembers(env *converge.Env, w *wanted) {
 		externalIDs[external.Key] = external.ID
 	}
 	for _, member := range m.obj.Spec.Members {
-		p := person{name: nameOf(env, member), owner: member.Role == v1alpha1.RoleOwner}
+		p := person{name: nameOf(env, member), owner: member.Role == v1alpha1.RoleOwner, named: true}
 		switch {
 		case !p.name.isUPN():
 			p.id = p.name.user

@@ -97,7 +97,9 @@ func (d *policyDiff) relinkChange(link relink) converge.Change {
 		Fields:  []converge.FieldChange{{Name: "policy", Old: strings.Join(removed, ", "), New: cmp.Or(d.label(link.add), "none")}},
 		Stage:   stageRelink,
 		Slots:   []converge.Slot{{Key: assignmentSlot, Value: joinIDs(link.result)}},
-		Apply:   func(ctx context.Context, env *converge.Env) error { return link.apply(ctx, env, principalID) },
+		Apply: func(ctx context.Context, env *converge.Env) error {
+			return link.apply(ctx, env, principalID, &d.obj.Status)
+		},
 	}
 	switch {
 	case link.add == "":
@@ -111,7 +113,7 @@ func (d *policyDiff) relinkChange(link relink) converge.Change {
 	return change
 }
 
-func (l relink) apply(ctx context.Context, env *converge.Env, principalID string) error {
+func (l relink) apply(ctx context.Context, env *converge.Env, principalID string, status *v1alpha1.ClaimsMappingAssignmentStatus) error {
 	for _, id := range l.remove {
 		// If the link is in fact still there, the assignment that follows is refused.
 		if err := env.Graph.UnassignPolicy(ctx, principalID, id); err != nil && (l.add == "" || !graph.IsNotFound(err)) {
@@ -126,8 +128,8 @@ func (l relink) apply(ctx context.Context, env *converge.Env, principalID string
 	if err == nil || graph.ClassOf(err) == graph.Paced {
 		return err
 	}
-	if l.fallback != "" && l.fallback != l.add && env.Graph.AssignPolicy(graph.Urgent(ctx), principalID, l.fallback) == nil {
-		env.Warnf("RolledBack", "Assigning the policy %s failed, so the policy %s was assigned again.", l.add, l.fallback)
+	if l.putBack(ctx, env, principalID) && graph.ClassOf(err) == graph.Rejected && !env.Journal.InDoubt() {
+		status.SwapRefusal = err.Error()
 	}
 	if graph.IsNotFound(err) {
 		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the policy %s to replicate in Entra.", l.add).Because(err)
@@ -138,4 +140,18 @@ func (l relink) apply(ctx context.Context, env *converge.Env, principalID string
 			"Graph refused to assign the policy %s. Check in Entra that the service principal has no other.", l.add).Because(err)
 	}
 	return err
+}
+
+// putBack assigns the fallback after a failed assignment, and reports whether it did.
+func (l relink) putBack(ctx context.Context, env *converge.Env, principalID string) bool {
+	if l.fallback == "" || l.fallback == l.add {
+		return false
+	}
+	err := env.Graph.AssignPolicy(graph.Urgent(ctx), principalID, l.fallback)
+	if err == nil {
+		env.Warnf("RolledBack", "Assigning the policy %s failed, so the policy %s was assigned again.", l.add, l.fallback)
+	} else if len(l.remove) > 0 {
+		env.Warnf("RollbackFailed", "Neither the policy %s nor the earlier %s could be assigned, so the application may have none now: %s", l.add, l.fallback, err)
+	}
+	return err == nil
 }

@@ -58,7 +58,7 @@ func (a *assignment) Target() converge.Target {
 	return converge.Target{ID: a.appID(), AppID: a.appID()}
 }
 
-func (a *assignment) Restart() {}
+func (a *assignment) Restart() { a.obj.Status.SwapRefusal = "" }
 
 // HasChanged is true for any definition: its policy may exist although status was lost.
 func (a *assignment) HasChanged() bool {

@@ -77,6 +77,9 @@ func (d *policyDiff) believeAssignment() {
 	if slices.Contains(d.current, status.DisplacedPolicyID) && !reading.Lagging {
 		status.DisplacedPolicyID, status.AssignedPolicyID = "", ""
 	}
+	if d.env.Deleting && len(d.current) == 0 && status.AssignedPolicyID != "" && (reading.Ours || d.env.Journal.StaysGone(assignmentSlot)) {
+		status.AssignedPolicyID = ""
+	}
 	// Someone has replaced this object's link. If they put its policy back later, that is their link.
 	if len(d.current) > 0 && !slices.Contains(d.current, status.AssignedPolicyID) {
 		status.AssignedPolicyID = ""
@@ -100,7 +103,8 @@ func (d *policyDiff) believePolicies() {
 	switch {
 	case len(d.live) > 0:
 		status.OwnedPolicyID = d.live[0].ID
-	case !d.unseen:
+	case d.unseen, d.env.Deleting && status.OwnedPolicyID != "" && !d.env.Journal.StaysGone(policySlot):
+	default:
 		status.OwnedPolicyID, status.OwnedPolicyCreatedAt = "", nil
 	}
 }
@@ -138,6 +142,14 @@ func (d *policyDiff) enforce() {
 		return
 	}
 	if d.definesPolicy() && !d.writePolicy(definition) {
+		return
+	}
+	if status.SwapRefusal != "" && !inPlace && len(others) > 0 {
+		d.plan.Problem = converge.Stallf(v1alpha1.ReasonRejected, "Graph refused the new policy, and the old one was put back. "+
+			"To try again, change the spec or set the annotation %s. Graph said: %s", v1alpha1.ReconcileAtAnnotation, status.SwapRefusal)
+		return
+	}
+	if status.SwapRefusal = ""; !d.mayUnlink(others) {
 		return
 	}
 	if !inPlace || len(others) > 0 {
@@ -208,12 +220,30 @@ func (d *policyDiff) inUse(policy graph.ClaimsPolicy) *converge.Problem {
 	case len(others) > 0:
 		return converge.Stallf(v1alpha1.ReasonPolicyInUse, "The policy %s was left as it is, because another service principal uses it: %s. "+
 			"Give that one a policy of its own.", policy.ID, converge.Clip(strings.Join(others, ", "), 500))
-	case read && len(users) == 0 && d.isAssigned(policy.ID) && slices.Contains(d.current, policy.ID):
-		// A list that lacks even this service principal proves nothing about others.
-		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to list who uses the policy %s.", policy.ID)
-	default:
+	case !read || len(users) > 0 || !slices.Contains(d.current, policy.ID):
 		return nil
+	case d.isAssigned(policy.ID) && d.env.Journal.StaysGone("user/"+policy.ID):
+		// A list that lacks even this service principal proves nothing about others.
+		return converge.Stallf(v1alpha1.ReasonPermissionDenied, "Graph does not show who uses the policy %s, so it was left as it is. "+
+			"Grant the connection's app the application permission Application.Read.All, with admin consent.", policy.ID)
+	default:
+		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to list who uses the policy %s.", policy.ID)
 	}
+}
+
+// mayUnlink holds back the unlinking of an owned policy until its users are known. Afterwards,
+// an empty list could not be told from one that Graph hides.
+func (d *policyDiff) mayUnlink(ids []string) bool {
+	for _, policy := range d.live {
+		if !slices.Contains(ids, policy.ID) {
+			continue
+		}
+		if problem := d.inUse(policy); problem != nil && problem.Reason != v1alpha1.ReasonPolicyInUse {
+			d.plan.Problem = problem
+			return false
+		}
+	}
+	return true
 }
 
 // deletePolicy plans the deletion of an owned policy, or returns why it stays.
@@ -250,6 +280,9 @@ func (d *policyDiff) undo() {
 		d.plan.Problem = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the new policy to replicate in Entra before deleting it.")
 		return
 	}
+	if d.principal == nil && (status.AssignedPolicyID != "" || len(d.live) > 0) && !d.env.Journal.StaysGone("servicePrincipal") {
+		return
+	}
 	deleteDeclared := d.obj.Spec.DeletionPolicy == v1alpha1.DeletionDelete
 	var link relink
 	for _, id := range d.current {
@@ -261,6 +294,9 @@ func (d *policyDiff) undo() {
 	}
 	if d.principal != nil && d.displacedExists && status.DisplacedPolicyID != "" && len(link.result) == 0 && !deleteDeclared {
 		link.add, link.result = status.DisplacedPolicyID, []string{status.DisplacedPolicyID}
+	}
+	if !d.mayUnlink(link.remove) {
+		return
 	}
 	if link.add != "" || len(link.remove) > 0 {
 		d.plan.Changes = append(d.plan.Changes, d.relinkChange(link))

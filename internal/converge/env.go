@@ -38,7 +38,10 @@ func NewEnv(kind Kind, obj v1alpha1.Object, peers Peers, doubt *Doubt) *Env {
 		Deleting:  obj.GetDeletionTimestamp() != nil,
 		Peers:     peers,
 	}
-	env.Journal = &Journal{writes: &obj.CommonStatus().UnconfirmedWrites, now: &env.Now, lag: kind.Lag, doubt: doubt}
+	env.Journal = &Journal{writes: &obj.CommonStatus().UnconfirmedWrites, now: &env.Now, lag: kind.Lag, doubt: doubt, absenceWindow: absenceWindow}
+	if env.Deleting {
+		env.Journal.absenceWindow = deletionAbsenceWindow
+	}
 	return env
 }
 

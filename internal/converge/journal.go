@@ -1,7 +1,6 @@
 package converge
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -11,12 +10,8 @@ import (
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 )
 
-const (
-	// DoubtWindow is how long reads may take to show a write whose reply was lost.
-	DoubtWindow = 90 * time.Second
-	// ignoredWriteRest is how long a write that Graph twice accepted and never showed is left alone.
-	ignoredWriteRest = 24 * time.Hour
-)
+// ignoredWriteRest is how long a write that Graph twice accepted and never showed is left alone.
+const ignoredWriteRest = 24 * time.Hour
 
 // Values for a Slot that stands for the existence of something.
 const (
@@ -35,24 +30,6 @@ func Presence(exists bool) string {
 // Slot is one value in Graph. Neither key nor value is empty.
 type Slot struct{ Key, Value string }
 
-// Doubt remembers that a write may have been made although no success was seen. It
-// lives in memory: after a restart every saved intent is in doubt, and an intent that
-// Graph keeps refusing costs no status write.
-type Doubt struct {
-	since *time.Time
-	// lifted is a doubt that a read has ended, until what the read showed is saved.
-	lifted *time.Time
-}
-
-// Raise starts the window in which reads may not yet show such a write.
-func (d *Doubt) Raise(now time.Time) { d.since = &now }
-
-// Saved notes that status now holds all that reads have shown.
-func (d *Doubt) Saved() { d.lifted = nil }
-
-// Restore brings back a doubt whose resolution never reached status.
-func (d *Doubt) Restore() { d.since, d.lifted = cmp.Or(d.since, d.lifted), nil }
-
 // Journal gives an object read-your-writes consistency, which Graph denies to
 // applications. It is kept in status.unconfirmedWrites.
 type Journal struct {
@@ -60,8 +37,12 @@ type Journal struct {
 	now    *time.Time
 	lag    time.Duration
 	doubt  *Doubt
+	// absenceWindow is how long StaysGone takes to agree.
+	absenceWindow time.Duration
 	// observed holds what the present Diff read, until settle acts on it.
 	observed map[string]string
+	// postponed holds the writes that the present Diff still wants, but not now.
+	postponed []Slot
 }
 
 // Reading is what to believe about a slot.
@@ -81,10 +62,7 @@ func (j *Journal) Read(key, observed string) Reading {
 	if write == nil {
 		return Reading{Value: observed}
 	}
-	if j.observed == nil {
-		j.observed = map[string]string{}
-	}
-	j.observed[key] = observed
+	j.note(key, observed)
 	switch {
 	case write.Accepted == observed:
 		return Reading{Value: observed, Ours: true}
@@ -95,6 +73,13 @@ func (j *Journal) Read(key, observed string) Reading {
 	default:
 		return Reading{Value: observed}
 	}
+}
+
+func (j *Journal) note(key, observed string) {
+	if j.observed == nil {
+		j.observed = map[string]string{}
+	}
+	j.observed[key] = observed
 }
 
 // Keys returns the rest of each key that starts with prefix.
@@ -115,6 +100,13 @@ func (j *Journal) Intend(slots ...Slot) {
 	}
 }
 
+// Postpone keeps the intent of writes that are left out of a plan only for now, for as long as one may have got through.
+func (j *Journal) Postpone(slots ...Slot) {
+	if !j.doubt.olderThan(j.lag, *j.now) {
+		j.postponed = append(j.postponed, slots...)
+	}
+}
+
 // Accept notes writes that Graph answered with success.
 func (j *Journal) Accept(slots ...Slot) {
 	for _, slot := range slots {
@@ -132,7 +124,7 @@ func (j *Journal) Accept(slots ...Slot) {
 
 // InDoubt reports whether any of the keys, or with none given any key, may have been written unseen.
 func (j *Journal) InDoubt(keys ...string) bool {
-	return j.doubt.since != nil && slices.ContainsFunc(*j.writes, func(write v1alpha1.Write) bool {
+	return j.doubt.since != nil && !j.doubt.waited && slices.ContainsFunc(*j.writes, func(write v1alpha1.Write) bool {
 		return write.Intended != "" && (len(keys) == 0 || slices.Contains(keys, write.Key))
 	})
 }
@@ -166,9 +158,9 @@ func (j *Journal) Restart() {
 
 // settle drops the entries that the latest Diff made needless.
 func (j *Journal) settle(planned []Change) {
-	stillInDoubt := j.doubt.since != nil && !j.doubtIsOver()
+	j.doubt.waited = j.doubt.olderThan(DoubtWindow, *j.now)
 	wanted := map[Slot]bool{}
-	for _, change := range planned {
+	for _, change := range append([]Change{{Slots: j.postponed}}, planned...) {
 		for _, slot := range change.Slots {
 			wanted[slot] = true
 		}
@@ -176,12 +168,15 @@ func (j *Journal) settle(planned []Change) {
 	var kept []v1alpha1.Write
 	for _, write := range *j.writes {
 		observed, trusted := j.observed[write.Key], j.trusted(&write)
-		if j.recovered(&write, observed) {
+		if write.GoneSince != nil && observed != "" {
+			kept = append(kept, write)
+		}
+		if write.GoneSince != nil || j.recovered(&write, observed) {
 			continue
 		}
 		needless := !trusted && write.Intended == observed
 		// An intent that is planned again stays, so that a repeated refusal leaves status as it is.
-		if needless || !stillInDoubt && !wanted[Slot{write.Key, write.Intended}] {
+		if needless || j.doubt.waited && !wanted[Slot{write.Key, write.Intended}] {
 			write.Intended = ""
 		}
 		confirmed := write.Accepted == observed && (!write.Overtook || !trusted)
@@ -193,19 +188,17 @@ func (j *Journal) settle(planned []Change) {
 			kept = append(kept, write)
 		}
 	}
-	*j.writes, j.observed = kept, nil
-	if !stillInDoubt || !j.InDoubt() {
-		j.doubt.since, j.doubt.lifted = nil, cmp.Or(j.doubt.since, j.doubt.lifted)
+	*j.writes, j.observed, j.postponed = kept, nil, nil
+	if j.doubt.olderThan(j.lag, *j.now) || !slices.ContainsFunc(kept, func(write v1alpha1.Write) bool { return write.Intended != "" }) {
+		j.doubt.lift()
 	}
 }
 
 // recovered reports whether a read shows a write whose reply was lost. While an earlier write to the
 // same slot is unconfirmed, the read may be older than both, so it counts only at the end of the window.
 func (j *Journal) recovered(write *v1alpha1.Write, observed string) bool {
-	return write.Intended != "" && write.Intended == observed && j.doubt.since != nil && (!j.trusted(write) || j.doubtIsOver())
+	return write.Intended != "" && write.Intended == observed && j.doubt.since != nil && (!j.trusted(write) || j.doubt.olderThan(DoubtWindow, *j.now))
 }
-
-func (j *Journal) doubtIsOver() bool { return j.now.Sub(*j.doubt.since) >= DoubtWindow }
 
 func (j *Journal) trusted(write *v1alpha1.Write) bool {
 	return write.Accepted != "" && write.AcceptedAt != nil && j.now.Sub(write.AcceptedAt.Time) < j.lag

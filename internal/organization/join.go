@@ -144,5 +144,5 @@ func (j *join) standing(env *converge.Env) standing {
 // record that still says active is a leftover from before a removal.
 func (j *join) justJoined(env *converge.Env) bool {
 	status := &j.obj.Status
-	return !status.SeenInOrganization && status.RequestedAt != nil && env.Now.Sub(status.RequestedAt.Time) < 2*j.window()
+	return !status.SeenInOrganization && !status.Rejoining && status.RequestedAt != nil && env.Now.Sub(status.RequestedAt.Time) < 2*j.window()
 }

@@ -37,7 +37,7 @@ func (j *join) Diff(env *converge.Env) converge.Plan {
 		return j.diffLeave(env, where, record)
 	case where == inside:
 		j.obj.Status.SeenInOrganization = j.obj.Status.SeenInOrganization || j.isActive(env.TenantID)
-		j.obj.Status.FailedAt, j.obj.Status.LastFailure = nil, ""
+		j.obj.Status.FailedAt, j.obj.Status.LastFailure, j.obj.Status.Rejoining = nil, "", false
 		return converge.Plan{}
 	case where == elsewhere:
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonInOtherOrganization,
@@ -63,7 +63,7 @@ func (j *join) noteRemoval(env *converge.Env) {
 		return
 	}
 	env.Warnf("Removed", "This tenant is no longer in the organization. Its owner must add it again before it can rejoin.")
-	status.SeenInOrganization, status.RequestedAt, status.Attempts = false, nil, 0
+	status.SeenInOrganization, status.Rejoining, status.RequestedAt, status.Attempts = false, true, nil, 0
 }
 
 func (j *join) noteRequest(env *converge.Env) {

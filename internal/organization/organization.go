@@ -14,9 +14,9 @@ import (
 
 // Graph's words for states and roles.
 const (
-	stateActive  = "active"
-	statePending = "pending"
-	stateRemoved = "removed"
+	stateActive  = v1alpha1.StateActive
+	statePending = v1alpha1.StatePending
+	stateRemoved = v1alpha1.StateRemoved
 	statusFailed = "failed"
 	roleOwner    = string(v1alpha1.RoleOwner)
 	roleMember   = string(v1alpha1.RoleMember)

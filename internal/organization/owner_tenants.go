@@ -103,8 +103,9 @@ func (o *owner) diffTenant(env *converge.Env, diff *tenantDiff, id string, want 
 		diff.failed = append(diff.failed, id+": "+cmp.Or(member.Transition.Details, "no details"))
 	case want.TenantID != "":
 		diff.changes = append(diff.changes, setRole(member, wantRole))
-	case member.Role == roleOwner:
-		// The documentation disagrees on whether an owner can be removed, so none is.
+	case member.Role == roleOwner && member.AddedByTenantID != id:
+		// The documentation disagrees on whether an owner can be removed, so it is demoted first.
+		// That does not help with the creator, which would be left a mere member for nothing.
 		diff.changes = append(diff.changes, setRole(member, roleMember), removeTenant(member))
 	default:
 		diff.changes = append(diff.changes, removeTenant(member))

@@ -329,6 +329,11 @@ spec:
                 description: 'What keeps sign-in working with mapped claims: SigningKey
                   or AcceptMappedClaims.'
                 type: string
+              swapRefusal:
+                description: |-
+                  Graph's refusal of the latest swap. Each try leaves a moment without a policy,
+                  so the next waits for a spec change or a requested reconcile.
+                type: string
               unconfirmedWrites:
                 description: |-
                   Writes that a read of Graph has not shown yet. They keep a crash or
@@ -342,6 +347,11 @@ spec:
                       type: string
                     acceptedAt:
                       description: When Graph accepted it.
+                      format: date-time
+                      type: string
+                    goneSince:
+                      description: Since when reads have shown something of this object's
+                        as gone, although it did not remove it.
                       format: date-time
                       type: string
                     intended:

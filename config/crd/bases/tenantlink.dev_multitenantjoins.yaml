@@ -271,6 +271,10 @@ spec:
                   type: string
                 type: array
                 x-kubernetes-list-type: atomic
+              rejoining:
+                description: Whether the tenant was removed and has not been seen
+                  inside since. Graph's record may still say active.
+                type: boolean
               requestedAt:
                 description: When the latest join request was sent. The join window
                   counts from here.
@@ -309,6 +313,11 @@ spec:
                       type: string
                     acceptedAt:
                       description: When Graph accepted it.
+                      format: date-time
+                      type: string
+                    goneSince:
+                      description: Since when reads have shown something of this object's
+                        as gone, although it did not remove it.
                       format: date-time
                       type: string
                     intended:

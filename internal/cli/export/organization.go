@@ -24,7 +24,7 @@ func (e *exporter) organization(ctx context.Context) []draft {
 		}
 	}
 	slices.SortFunc(members, func(a, b graph.OrganizationMember) int { return strings.Compare(a.TenantID, b.TenantID) })
-	active := slices.DeleteFunc(slices.Clone(members), func(m graph.OrganizationMember) bool { return m.State != "active" })
+	active := slices.DeleteFunc(slices.Clone(members), func(m graph.OrganizationMember) bool { return m.State != v1alpha1.StateActive })
 	self := slices.IndexFunc(active, func(m graph.OrganizationMember) bool { return m.TenantID == e.client.TenantID() })
 	switch {
 	case self < 0:

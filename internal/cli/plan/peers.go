@@ -39,7 +39,7 @@ func afterPlan(it *item) v1alpha1.Object {
 	}
 	owner = owner.DeepCopy()
 	for _, tenant := range owner.Spec.Tenants {
-		owner.Status.Tenants = append(owner.Status.Tenants, v1alpha1.OrganizationTenantStatus{TenantID: tenant.TenantID.Lower(), State: "pending"})
+		owner.Status.Tenants = append(owner.Status.Tenants, v1alpha1.OrganizationTenantStatus{TenantID: tenant.TenantID.Lower(), State: v1alpha1.StatePending})
 	}
 	return owner
 }

@@ -349,6 +349,11 @@ spec:
                       description: When Graph accepted it.
                       format: date-time
                       type: string
+                    goneSince:
+                      description: Since when reads have shown something of this object's
+                        as gone, although it did not remove it.
+                      format: date-time
+                      type: string
                     intended:
                       description: The value that is about to be sent, or was sent
                         without success being known.
