@@ -8,7 +8,7 @@ COPY . .
 
 # The Makefile's flags. Without them the Graph SDK takes 10 GB to compile.
 ENV CGO_ENABLED=0
-ENV GOFLAGS="-buildvcs=false -trimpath '-gcflags=github.com/microsoftgraph/msgraph-beta-sdk-go/...=-l -dwarf=false'"
+ENV GOFLAGS="-buildvcs=false -trimpath -tags=grpcnotrace '-gcflags=github.com/microsoftgraph/msgraph-beta-sdk-go/...=-l -dwarf=false'"
 ARG TARGETOS TARGETARCH GOMEMLIMIT
 ARG VERSION=v0.0.0-dev
 # The lock makes platforms take turns, so that their peaks of memory do not add up.

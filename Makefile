@@ -2,8 +2,9 @@
 
 # The Graph SDK takes minutes and gigabytes to compile, and each combination of flags compiles
 # it again. So there is one combination, and no two targets run at once.
+# grpcnotrace drops a debug page whose templates would stop the linker from pruning the SDK.
 export CGO_ENABLED := 0
-export GOFLAGS := -buildvcs=false -trimpath '-gcflags=github.com/microsoftgraph/msgraph-beta-sdk-go/...=-l -dwarf=false'
+export GOFLAGS := -buildvcs=false -trimpath -tags=grpcnotrace '-gcflags=github.com/microsoftgraph/msgraph-beta-sdk-go/...=-l -dwarf=false'
 .NOTPARALLEL:
 
 VERSION ?= $(shell git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || echo v0.0.0-dev)

@@ -21,6 +21,7 @@ type run struct {
 	subject    converge.Subject
 	env        *converge.Env
 
+	begun time.Time
 	// routine says that this is a periodic check of an object that was settled.
 	routine  bool
 	resolved bool
@@ -40,7 +41,7 @@ type run struct {
 func (l *loop) newRun(obj v1alpha1.Object, mem *memory) *run {
 	mem.doubt.Restore()
 	r := &run{
-		loop: l, mem: mem, obj: obj, saved: clone(obj), routine: isSettled(obj),
+		loop: l, mem: mem, obj: obj, saved: clone(obj), routine: isSettled(obj), begun: l.Clock.Now(),
 		subject: l.kind.Bind(obj), env: converge.NewEnv(l.kind, obj, l.operator, &mem.doubt),
 	}
 	nudgedAt, nudged := l.takeNudge(client.ObjectKeyFromObject(obj))
@@ -73,7 +74,7 @@ func (r *run) step(ctx context.Context, connection *v1alpha1.TenantConnection) (
 	case r.obj.CommonSpec().Suspend:
 		return never, errors.Join(r.disownIfDenied(ctx, connection), r.reportSuspended(ctx))
 	}
-	plan, err := r.admitAndConverge(ctx, connection)
+	plan, err := r.admitAndConverge(graph.WithAllowance(ctx), connection)
 	if failure, ok := graph.AsError(err); ok && failure.Class == graph.Paced {
 		return r.pause(ctx, failure.RetryAfter)
 	}
@@ -134,9 +135,13 @@ func (r *run) release(ctx context.Context) error {
 	return r.disown(ctx, r.mem)
 }
 
+// quietPause is how long a run may wait for its first look without saying so.
+const quietPause = 15 * time.Second
+
 // pause keeps the run for later. Status is written only if it would otherwise say that nothing is going on.
 func (r *run) pause(ctx context.Context, wait time.Duration) (wake, error) {
-	if r.announceWork(len(r.obj.CommonStatus().PendingChanges) > 0 && r.env.Enforcing) {
+	waitingToWrite := len(r.obj.CommonStatus().PendingChanges) > 0 && r.env.Enforcing
+	if (waitingToWrite || r.Clock.Since(r.begun)+wait > quietPause) && r.announceWork(waitingToWrite) {
 		if err := r.saveResults(ctx); err != nil {
 			return never, err
 		}

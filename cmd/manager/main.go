@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"k8s.io/klog/v2"
@@ -33,6 +34,10 @@ func main() {
 	if s.printVersion {
 		fmt.Println("tenantlink manager", version.String())
 		return
+	}
+	// Most of the heap is the cache, which lives long: collecting sooner costs little and saves a quarter of it.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
 	}
 	logger := zap.New(zap.UseFlagOptions(&s.log))
 	ctrl.SetLogger(logger)
@@ -75,6 +80,8 @@ func newManager(s *settings) (ctrl.Manager, error) {
 	if err != nil {
 		return nil, fmt.Errorf("find the cluster (give --kubeconfig outside a pod): %w", err)
 	}
+	// Each compressed watch would hold a decompressor, to save bandwidth inside the cluster.
+	config.DisableCompression = true
 	metricsOptions := metricsserver.Options{BindAddress: s.metricsAddress, SecureServing: s.metricsSecure}
 	if s.metricsSecure {
 		metricsOptions.FilterProvider = filters.WithAuthenticationAndAuthorization

@@ -8,6 +8,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"regexp"
 	"syscall"
 	"time"
 
@@ -26,13 +27,14 @@ func main() {
 	s := size{interval: 30 * time.Second}
 	flag.IntVar(&s.objects, "objects", 1000, "How many objects most measures use.")
 	flag.IntVar(&s.scaled, "scaled", 10000, "How many objects the large run uses.")
-	only := flag.String("only", "", "Run only the measurements whose name contains this.")
+	var only regexp.Regexp
+	flag.TextVar(&only, "only", regexp.MustCompile(""), "Run only the measurements whose name matches this.")
 	flag.StringVar(&pprofAddress, "pprof", "0", "A loopback address on which the manager serves profiles.")
 	flag.Parse()
 	ctrl.SetLogger(logr.Discard())
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	results, err := measure(ctx, s, *only)
+	results, err := measure(ctx, s, &only)
 	stop()
 	if err != nil {
 		log.Fatal(err)

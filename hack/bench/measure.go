@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"regexp"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -32,7 +32,22 @@ type figures struct {
 	throttled                  float64
 }
 
-type results map[subject]*figures
+// results holds the figures of the measurements that ran.
+type results struct {
+	of  map[subject]*figures
+	ran map[string]bool
+}
+
+// The measurements.
+const (
+	newPartners         = "new partners"
+	existingPartners    = "existing partners"
+	existingAssignments = "existing assignments"
+	isolation           = "isolation"
+	largeRun            = "large run"
+)
+
+func label(who subject, measurement string) string { return fmt.Sprintf("%s: %s", who, measurement) }
 
 type measurement struct {
 	name     string
@@ -41,24 +56,25 @@ type measurement struct {
 	run      func(context.Context, *rig, size, *figures) error
 }
 
-func measure(ctx context.Context, s size, only string) (results, error) {
-	all := results{manager: {}, usual: {}, floor: {}}
+func measure(ctx context.Context, s size, only *regexp.Regexp) (results, error) {
+	all := results{of: map[subject]*figures{manager: {}, usual: {}, floor: {}}, ran: map[string]bool{}}
 	for _, m := range []measurement{
-		{"new partners", []subject{floor, manager, usual}, func() []graphsim.Tenant { return world(1, s.objects) }, createPartners},
-		{"existing partners", []subject{manager, usual}, func() []graphsim.Tenant { return worldWithPartners(s.objects) }, adoptAndCheckPartners},
-		{"existing assignments", []subject{manager, usual}, func() []graphsim.Tenant { return worldWithAssignments(s.objects) }, checkAssignments},
-		{"isolation", []subject{manager}, func() []graphsim.Tenant { return world(isolationTenants, s.objects) }, isolate},
-		{"large run", []subject{manager}, func() []graphsim.Tenant { return worldWithPartners(s.scaled) }, runLarge},
+		{newPartners, []subject{floor, manager, usual}, func() []graphsim.Tenant { return world(1, s.objects) }, createPartners},
+		{existingPartners, []subject{manager, usual}, func() []graphsim.Tenant { return worldWithPartners(s.objects) }, adoptAndCheckPartners},
+		{existingAssignments, []subject{manager, usual}, func() []graphsim.Tenant { return worldWithAssignments(s.objects) }, checkAssignments},
+		{isolation, []subject{manager}, func() []graphsim.Tenant { return world(isolationTenants, s.objects) }, isolate},
+		{largeRun, []subject{manager}, func() []graphsim.Tenant { return worldWithPartners(s.scaled) }, runLarge},
 	} {
 		for _, who := range m.subjects {
-			name := fmt.Sprintf("%s: %s", who, m.name)
-			if !strings.Contains(name, only) {
+			name := label(who, m.name)
+			if !only.MatchString(name) {
 				continue
 			}
 			log.Println("Measuring", name)
-			if err := withRig(ctx, who, m.tenants(), func(ctx context.Context, r *rig) error { return m.run(ctx, r, s, all[who]) }); err != nil {
-				return nil, fmt.Errorf("%s: %w", name, err)
+			if err := withRig(ctx, who, m.tenants(), func(ctx context.Context, r *rig) error { return m.run(ctx, r, s, all.of[who]) }); err != nil {
+				return all, fmt.Errorf("%s: %w", name, err)
 			}
+			all.ran[name] = true
 		}
 	}
 	return all, nil
@@ -67,7 +83,7 @@ func measure(ctx context.Context, s size, only string) (results, error) {
 func createPartners(ctx context.Context, r *rig, s size, f *figures) error {
 	took, err := r.converge(ctx, partnerPolicies(tenantID(0), s.objects, ""))
 	f.createTime, f.throttled = took.Seconds(), f.throttled+float64(r.Graph.Stats().Throttled)
-	if err == nil && r.subject == floor {
+	if err == nil {
 		f.memory, err = r.residentMiB(ctx)
 	}
 	return err
@@ -82,7 +98,8 @@ func adoptAndCheckPartners(ctx context.Context, r *rig, s size, f *figures) erro
 	if f.partnerTrips, err = r.round(ctx, s, f); err != nil {
 		return err
 	}
-	f.memory, err = r.residentMiB(ctx)
+	afterChecks, err := r.residentMiB(ctx)
+	f.memory = max(f.memory, afterChecks)
 	return err
 }
 

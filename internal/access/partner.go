@@ -83,7 +83,9 @@ func (p *partner) Observe(ctx context.Context, env *converge.Env) (err error) {
 		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
 			"The partner is the connection's own tenant, %s. Name the other tenant, or use the other tenant's connection.", env.TenantID)
 	}
-	if p.entry, err = env.Graph.Partner(ctx, p.id(), env.Freshness); err != nil {
+	freshness := env.Freshness
+	freshness.AskOnce = env.Enforcing && !env.Deleting && len(p.obj.Status.Effective) == 0
+	if p.entry, err = env.Graph.Partner(ctx, p.id(), freshness); err != nil {
 		return err
 	}
 	p.sync = nil

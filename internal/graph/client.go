@@ -144,7 +144,16 @@ func (c *Client) admit(ctx context.Context, r *request, credit bool) *Error {
 	case ctx.Err() != nil:
 		return networkError("Graph", ctx.Err())
 	}
-	return c.limiter.admit(r, credit)
+	if r.teams != nil || credit {
+		return c.limiter.admit(r, credit)
+	}
+	allowance := allowanceOf(ctx)
+	r.prepaid = allowance.covers()
+	err := c.limiter.admit(r, false)
+	if err == nil {
+		allowance.admitted()
+	}
+	return err
 }
 
 // repeats reports whether a call is to be sent once more.
@@ -161,7 +170,7 @@ func (c *Client) repeats(ctx context.Context, call *call) bool {
 		// Permissions are fixed when a token is issued.
 		call.renewed = true
 		return class != Denied || call.teams == nil || c.worthAskingTeams(ctx, call)
-	case class == NotFound && !call.isWrite() && call.teams == nil && !call.confirmed:
+	case class == NotFound && !call.isWrite() && call.teams == nil && !call.confirmed && !call.askOnce:
 		// One replica of the directory can lag behind the others.
 		call.confirmed = true
 		return true

@@ -349,7 +349,7 @@ func TestOneListServesAllPartners(t *testing.T) {
 }
 
 func TestConcurrentReadsShareBatches(t *testing.T) {
-	w := newWorld(t, Options{}, withPartners(200))
+	w := newWorld(t, Options{Limits: Limits{ResourceUnitsPerSecond: 1000}}, withPartners(200))
 	w.readPartners(t, 200, Freshness{})
 	stats := w.Stats()
 	equal(t, "reads, with a confirmation of each 404", stats.Reads, 500)

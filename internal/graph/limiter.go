@@ -88,7 +88,11 @@ func (l *limiter) admit(r *request, credit bool) *Error {
 	}
 	charges := l.charges(r, now)
 	if !credit {
-		if wait := waitFor(charges, now, r.teams == nil); wait > 0 {
+		awaited := charges
+		if r.prepaid {
+			awaited = charges[1:] // The first is the resource units.
+		}
+		if wait := waitFor(awaited, now, r.teams == nil); wait > 0 {
 			return &Error{Class: Paced, RetryAfter: wait, Message: "waiting to stay within Graph's limits"}
 		}
 	}

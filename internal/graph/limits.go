@@ -26,7 +26,7 @@ type Limits struct {
 // 83% of its published rates.
 func DefaultLimits() Limits {
 	return Limits{
-		ResourceUnitsPerSecond: 280,
+		ResourceUnitsPerSecond: 290,
 		WritesPerSecond:        12,
 		ChannelPerSecond:       0.83,
 		TeamPerSecond:          3.32,
@@ -64,7 +64,7 @@ type quota struct {
 
 var (
 	// The short burst leaves part of the window to calls made on credit.
-	unitQuota = quota{count: 3500, seconds: 10, burstSeconds: 2}
+	unitQuota = quota{count: 3500, seconds: 10, burstSeconds: 1}
 	// Writes come in rare, large waves, so they get a long burst.
 	writeQuota       = quota{count: 3000, seconds: 150, burstSeconds: 95}
 	channelQuota     = quota{count: 1, seconds: 1, burstSeconds: 1}

@@ -67,7 +67,9 @@ func (c *Client) Partner(ctx context.Context, id string, f Freshness) (*Partner,
 	if ok {
 		return entry.partner.clone(), nil
 	}
-	entry, err = fetch(ctx, c, opGetPartner.request(c.partner(id).ToGetRequestInformation(ctx, nil)), func(raw []byte) (partnerEntry, error) {
+	r := opGetPartner.request(c.partner(id).ToGetRequestInformation(ctx, nil))
+	r.askOnce = f.AskOnce
+	entry, err = fetch(ctx, c, r, func(raw []byte) (partnerEntry, error) {
 		entry, err := parsePartner(raw)
 		if err == nil && !strings.EqualFold(entry.partner.TenantID, id) {
 			err = errors.New("the reply is about another tenant")

@@ -33,6 +33,10 @@ type request struct {
 	content []byte
 	// teams is set on calls to Teams. Its ChannelID is empty for a whole team.
 	teams *ChannelRef
+	// prepaid says that the request need not wait for resource units.
+	prepaid bool
+	// askOnce takes a 404 at its word.
+	askOnce bool
 	// invalid is why the request could not be built; sending it returns this.
 	invalid *Error
 }

@@ -13,6 +13,8 @@ type Freshness struct {
 	// client has written since the snapshot is always read by itself.
 	Shared    bool
 	NotBefore time.Time
+	// AskOnce does not confirm that a partner is absent, for a caller that will create it and would get a 409.
+	AskOnce bool
 }
 
 func (c *Client) shares(f Freshness) bool { return f.Shared && !c.pool.options.DisableBulkReads }

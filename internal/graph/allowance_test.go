@@ -1,0 +1,19 @@
+package graph
+
+import "testing"
+
+func TestAnAllowanceLetsBegunWorkFinish(t *testing.T) {
+	w := newWorld(t, Options{Limits: Limits{ResourceUnitsPerSecond: 1}}, nil)
+	work := WithAllowance(t.Context())
+	for range 1 + followUpCalls {
+		must(w.a.Organization(work))(t)
+	}
+	wantClass(t, errorOf(w.a.Organization(work)), Paced)
+	wantClass(t, errorOf(w.a.Organization(WithAllowance(t.Context()))), Paced)
+}
+
+func TestAskOnceTakesA404AtItsWord(t *testing.T) {
+	w := newWorld(t, Options{}, nil)
+	equal(t, "partner", must(w.a.Partner(t.Context(), tenantB, Freshness{AskOnce: true}))(t), nil)
+	equal(t, "reads", w.Stats().Reads, 1)
+}
