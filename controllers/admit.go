@@ -64,7 +64,10 @@ func (r *run) resolve(ctx context.Context, connection *v1alpha1.TenantConnection
 	if decision == grant.Allowed || resolveErr != nil && !graph.IsNotFound(resolveErr) {
 		return resolveErr
 	}
-	r.obj = unresolved
+	if r.obj = unresolved; r.kind.Bind(unresolved).Target().ID != "" {
+		// Status named an allowed target that is not the spec's. None of it can be believed, least of all by rivals.
+		clearRecord(r.obj)
+	}
 	return r.refuse(ctx, connection, request)
 }
 

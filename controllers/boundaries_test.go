@@ -80,7 +80,7 @@ func TestNoSpellingGetsPastAppIDsOrLearnsAnything(t *testing.T) {
 	forged := connection.apply(kindClaims, "forged", "servicePrincipal: {id: $keyedSP}", "policy: {id: $policyA}").becomes("NotAllowed!")
 	forged.patch("{status: {appId: $flagApp, servicePrincipalId: $flagSP}}", "status").request().becomes("NotAllowed!")
 	w.wrote()
-	connection.apply(kindClaims, "allowed", "servicePrincipal: {id: $flagSP}", "policy: {id: $policyA}").ready()
+	connection.apply(kindClaims, "younger", "servicePrincipal: {id: $flagSP}", "policy: {id: $policyA}").ready()
 }
 
 func TestAForgedStatusSteersNoWrite(t *testing.T) {

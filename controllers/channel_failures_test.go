@@ -118,7 +118,7 @@ func TestAnAdditionThatNeverShowsIsReportedAndHoldsUpNoRemoval(t *testing.T) {
 	w.sim.Admin(contoso).SetGroupMembers(innerGroup, bob, dee)
 	w.sim.OnRequest(func(phase graphsim.Phase, r graphsim.Request) {
 		if phase == graphsim.After && strings.Contains(r.Body, bob) {
-			w.unseat(private, bob)
+			w.unseat(bob)
 		}
 	})
 	w.channel("$private", "groups: [{id: $innerGroup}]").becomesWithin(2*time.Hour, "Rejected!", "$bob", "does not show")

@@ -36,18 +36,18 @@ func (w *world) hasRoster(channel string, want roster) {
 	equal(w, "roster", w.sim.Admin(contoso).Roster(team, channel), want)
 }
 
-// seat adds someone to a channel behind the operator's back.
-func (w *world) seat(channel, id string) {
-	w.admin(contoso, "POST", membersPath(channel),
+// seat adds someone to the private channel behind the operator's back.
+func (w *world) seat(id string) {
+	w.admin("POST", membersPath(private),
 		`{"@odata.type":"#microsoft.graph.aadUserConversationMember","user@odata.bind":"https://graph.microsoft.com/beta/users('`+id+`')"}`)
 }
 
-func (w *world) unseat(channel, id string) {
+func (w *world) unseat(id string) {
 	var list struct{ Value []struct{ ID, UserID string } }
-	w.must(json.Unmarshal([]byte(w.admin(contoso, "GET", membersPath(channel), "")), &list))
+	w.must(json.Unmarshal([]byte(w.admin("GET", membersPath(private), "")), &list))
 	for _, member := range list.Value {
 		if member.UserID == id {
-			w.admin(contoso, "DELETE", membersPath(channel)+"/"+url.PathEscape(member.ID), "")
+			w.admin("DELETE", membersPath(private)+"/"+url.PathEscape(member.ID), "")
 		}
 	}
 }
@@ -79,7 +79,7 @@ func TestChannelLifecycle(t *testing.T) {
 	w.wrote(add, change, change, remove)
 	w.hasRoster(private, roster{ada: owner, bob: member, dee: owner, outsider: member, guest: graphsim.RoleGuest})
 
-	w.unseat(private, bob)
+	w.unseat(bob)
 	channel.request().ready()
 	w.wrote(add)
 	channel.remove().gone()
@@ -175,7 +175,7 @@ func TestGroupsAreFollowedWithoutPollingTeams(t *testing.T) {
 func TestTheRosterIsCheckedOnceADay(t *testing.T) {
 	w := newWorld(t)
 	channel := w.channel("$private", "members: [{user: $bob}]").ready()
-	w.unseat(private, bob)
+	w.unseat(bob)
 	w.restart()
 	w.staysQuiet(24*time.Hour - time.Minute)
 	equal(w, "reads of Teams within a day", w.reads("/teams"), 0)
@@ -184,7 +184,7 @@ func TestTheRosterIsCheckedOnceADay(t *testing.T) {
 
 	channel.edit("interval: 1h, members: [{user: $bob}]").ready()
 	w.hadEvent("Warning NeedsAttention", "terms of use")
-	w.unseat(private, bob)
+	w.unseat(bob)
 	w.runFor(64 * time.Minute)
 	w.hasRoster(private, roster{ada: owner, bob: member})
 }

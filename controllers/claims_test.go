@@ -35,7 +35,7 @@ func (w *world) newPolicies() []graphsim.ClaimsPolicy {
 }
 
 func (w *world) link(principal, policy string) {
-	w.admin(contoso, "POST", "/servicePrincipals/"+principal+"/claimsMappingPolicies/$ref", `{"@odata.id":"https://graph.microsoft.com/beta`+policies+"/"+policy+`"}`)
+	w.admin("POST", "/servicePrincipals/"+principal+"/claimsMappingPolicies/$ref", `{"@odata.id":"https://graph.microsoft.com/beta`+policies+"/"+policy+`"}`)
 }
 
 func TestAssigningAnExistingPolicy(t *testing.T) {
@@ -44,7 +44,7 @@ func TestAssigningAnExistingPolicy(t *testing.T) {
 	w.sent(`{"@odata.id": "https://graph.microsoft.com/beta/policies/claimsMappingPolicies/$policyA"}`)
 	w.wrote(assign)
 	w.staysQuiet(time.Hour)
-	w.admin(contoso, "DELETE", keyedLinks+policyA+"/$ref", "")
+	w.admin("DELETE", keyedLinks+policyA+"/$ref", "")
 	w.runFor(11 * time.Minute)
 	w.wrote(assign)
 	claims.edit("policy: {id: $policyB}").ready().remove().gone()
@@ -52,7 +52,7 @@ func TestAssigningAnExistingPolicy(t *testing.T) {
 }
 
 func TestAnAdoptedAssignmentGoesOnlyWithDelete(t *testing.T) {
-	w := newWorld(t, alreadyAssigned(policyA))
+	w := newWorld(t, policyAAssigned)
 	w.claims("policy: {id: $policyA}").ready().remove().gone()
 	w.wrote()
 	w.claims("policy: {id: $policyA}, deletionPolicy: Delete").ready().remove().gone()
@@ -70,7 +70,7 @@ func TestOwnedPolicyLifecycle(t *testing.T) {
 	claims.edit("policy: {definition: $employeeID}").ready()
 	w.wrote("PATCH " + policies + "/" + id)
 	w.staysQuiet(time.Hour)
-	w.admin(contoso, "PATCH", policies+"/"+id, `{"displayName":"Renamed"}`)
+	w.admin("PATCH", policies+"/"+id, `{"displayName":"Renamed"}`)
 	w.runFor(11 * time.Minute)
 	w.wrote("PATCH " + policies + "/" + id)
 
@@ -111,14 +111,14 @@ func TestARestoredObjectFindsItsPolicy(t *testing.T) {
 	w := newWorld(t)
 	id := policyID(w.claims("deletionPolicy: Orphan, policy: {definition: $employeeID}").ready())
 	w.claims("deletionPolicy: Orphan, policy: {definition: $employeeID}").remove().gone()
-	w.admin(contoso, "DELETE", keyedLinks+id+"/$ref", "")
+	w.admin("DELETE", keyedLinks+id+"/$ref", "")
 	w.writes()
 	equal(w, "policy", policyID(w.claims("policy: {definition: $employeeID}").ready()), id)
 	w.wrote(assign)
 }
 
 func TestAForeignPolicy(t *testing.T) {
-	w := newWorld(t, alreadyAssigned(policyA))
+	w := newWorld(t, policyAAssigned)
 	claims := w.claims("policy: {definition: $employeeID}").becomes("OtherPolicyAssigned!", "Policy A", "$policyA", "spec.exclusive")
 	w.wrote()
 	claims.edit("exclusive: true, policy: {definition: $employeeID}").ready()
@@ -129,7 +129,7 @@ func TestAForeignPolicy(t *testing.T) {
 }
 
 func TestARefusedSwapPutsTheOldLinkBack(t *testing.T) {
-	w := newWorld(t, alreadyAssigned(policyA))
+	w := newWorld(t, policyAAssigned)
 	cure := w.sim.Inject(graphsim.Fault{Status: 400, Match: func(r graphsim.Request) bool { return strings.Contains(r.Body, policyB) }})
 	claims := w.claims("exclusive: true, policy: {id: $policyB}").becomes("Rejected!", "put back")
 	w.hasAssigned(policyA)

@@ -157,8 +157,8 @@ func alreadyIn(role graphsim.Role, ids ...string) setup {
 	}
 }
 
-func alreadyAssigned(policy string) setup {
-	return func(c *graphsim.Config) { c.Tenants[atContoso].ServicePrincipals[0].ClaimsPolicies = []string{policy} }
+func policyAAssigned(c *graphsim.Config) {
+	c.Tenants[atContoso].ServicePrincipals[0].ClaimsPolicies = []string{policyA}
 }
 
 func lagging(c *graphsim.Config) { c.ReadLag = time.Minute }

@@ -275,10 +275,10 @@ func (w *world) reads(path string) int {
 	return len(slices.DeleteFunc(w.sim.Requests(), func(r graphsim.Request) bool { return r.Method != "GET" || !strings.Contains(r.Path, path) }))
 }
 
-// admin changes or reads a tenant behind the operator's back.
-func (w *world) admin(tenantID, method, path, body string) string {
+// admin changes or reads Contoso behind the operator's back.
+func (w *world) admin(method, path, body string) string {
 	w.t.Helper()
-	status, reply := w.sim.Admin(tenantID).Do(method, path, expand(body, w.namespace))
+	status, reply := w.sim.Admin(contoso).Do(method, path, expand(body, w.namespace))
 	if status >= 300 {
 		w.t.Fatalf("%s %s: %d %s", method, path, status, reply)
 	}

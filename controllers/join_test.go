@@ -103,7 +103,7 @@ func TestJoinRetriesOnScheduleThenStalls(t *testing.T) {
 				waits = append(waits, joins[i].Time.Sub(joins[i-1].Time))
 			}
 			equal(w, "waits", waits, []time.Duration{10 * time.Second, 2 * time.Minute, 30 * time.Minute, 2 * time.Hour})
-			w.admin(contoso, "POST", mto+"/tenants", `{"tenantId":"$fabrikam","displayName":"Fabrikam"}`)
+			w.admin("POST", mto+"/tenants", `{"tenantId":"$fabrikam","displayName":"Fabrikam"}`)
 			w.staysQuiet(6 * time.Hour)
 			join.request().ready()
 		})
@@ -120,11 +120,11 @@ func TestJoinOutlastsTheWaitAfterAnOrganizationsCreation(t *testing.T) {
 func TestJoinAdoptsAMemberAndSeesItsRemoval(t *testing.T) {
 	w := newWorld(t, organizationOf(activeFabrikam))
 	join := w.join("mode: Observe").ready()
-	w.admin(contoso, "DELETE", mto+"/tenants/"+fabrikam, "")
+	w.admin("DELETE", mto+"/tenants/"+fabrikam, "")
 	join.becomesWithin(25*time.Minute, "Drifted!")
 	w.hadEvent("Warning Removed")
 	w.wrote()
-	w.admin(contoso, "POST", mto+"/tenants", `{"tenantId":"$fabrikam","displayName":"Fabrikam"}`)
+	w.admin("POST", mto+"/tenants", `{"tenantId":"$fabrikam","displayName":"Fabrikam"}`)
 	join.edit("").ready()
 	w.wrote(sendJoin)
 }
@@ -165,7 +165,7 @@ func TestDeletingAJoin(t *testing.T) {
 	t.Run("never dissolves the organization", func(t *testing.T) {
 		w := newWorld(t, organizationOf(graphsim.OrganizationMember{TenantID: fabrikam, DisplayName: "Fabrikam", Active: true, Role: graphsim.RoleOwner}))
 		join := w.join("deletionPolicy: Delete").ready()
-		w.admin(contoso, "DELETE", mto+"/tenants/"+contoso, "")
+		w.admin("DELETE", mto+"/tenants/"+contoso, "")
 		join.remove().becomes("LastOwner!", "dissolve")
 		w.runFor(time.Hour)
 		join.edit("deletionPolicy: Orphan").gone()
@@ -177,7 +177,7 @@ func TestARequestSkipsTheWaitBetweenAttempts(t *testing.T) {
 	w := newWorld(t, organizationOf(), joinTakes(0))
 	join := w.join("")
 	w.runFor(time.Hour)
-	w.admin(contoso, "POST", mto+"/tenants", `{"tenantId":"$fabrikam","displayName":"Fabrikam"}`)
+	w.admin("POST", mto+"/tenants", `{"tenantId":"$fabrikam","displayName":"Fabrikam"}`)
 	equal(w, "attempts", joinStatus(join.request().becomesWithin(0, "InSync")).Attempts, 5)
 }
 

@@ -21,7 +21,7 @@ func TestEitherAnnotationForcesAFreshRead(t *testing.T) {
 	partner := w.partner(trustMFA).ready()
 	for _, annotation := range []string{v1alpha1.ReconcileAtAnnotation, v1alpha1.FluxRequestedAtAnnotation, v1alpha1.ReconcileAtAnnotation} {
 		value := w.clock.Now().String()
-		w.admin(contoso, "PATCH", fabrikamEntry, `{"inboundTrust":null}`)
+		w.admin("PATCH", fabrikamEntry, `{"inboundTrust":null}`)
 		partner.patch("{metadata: {annotations: {" + annotation + ": '" + value + "'}}}")
 		w.runFor(time.Second)
 		equal(w, "echo", partner.health().LastHandledReconcileAt, value)
@@ -94,7 +94,7 @@ func TestAWriteThatNeverShowsIsReportedAndNotRepeatedForever(t *testing.T) {
 	w := newWorld(t, existingEntry(graphsim.Partner{}))
 	w.sim.OnRequest(func(phase graphsim.Phase, r graphsim.Request) {
 		if phase == graphsim.After && r.IsWrite() {
-			w.admin(contoso, "PATCH", fabrikamEntry, `{"inboundTrust":null}`)
+			w.admin("PATCH", fabrikamEntry, `{"inboundTrust":null}`)
 		}
 	})
 	w.partner(trustMFA).becomesWithin(time.Hour, "Rejected!", "does not show the result")
@@ -107,7 +107,7 @@ func TestAStaleCacheCausesNoWriteFromAnOldSpec(t *testing.T) {
 	partner := w.partner("b2bDirectConnectInbound: $allowAll").ready()
 	w.cacheFrozen = true
 	partner.edit("b2bDirectConnectInbound: $blockAll")
-	w.admin(contoso, "PATCH", fabrikamEntry, `{"b2bDirectConnectInbound":$blockAll}`)
+	w.admin("PATCH", fabrikamEntry, `{"b2bDirectConnectInbound":$blockAll}`)
 	w.writes()
 	w.runFor(30 * time.Minute)
 	w.wrote()
@@ -146,7 +146,7 @@ func TestARefusedCreationClaimsNothing(t *testing.T) {
 	cure := w.sim.Inject(graphsim.Fault{Method: "POST", Status: 403})
 	partner := w.partner("").becomes("PermissionDenied!")
 	cure()
-	w.admin(contoso, "POST", partners, `{"tenantId":"$fabrikam"}`)
+	w.admin("POST", partners, `{"tenantId":"$fabrikam"}`)
 	partner.request().ready().remove().gone()
 	equal(w, "the admin's entry is kept", w.entry() != nil, true)
 }
@@ -155,7 +155,7 @@ func TestMetrics(t *testing.T) {
 	w := newWorld(t, organizationOf(pendingFabrikam), joinTakes(time.Hour))
 	w.partner(trustMFA).ready()
 	w.join("").becomes("JoinPending")
-	w.admin(contoso, "PATCH", fabrikamEntry, `{"inboundTrust":null}`)
+	w.admin("PATCH", fabrikamEntry, `{"inboundTrust":null}`)
 	w.sim.Inject(graphsim.Fault{Tenant: contoso, Status: 429, Times: 1})
 	w.runFor(15 * time.Minute)
 	want := expand(`

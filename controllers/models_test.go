@@ -74,7 +74,7 @@ func (m *settingsModel) drawSpec(t *rapid.T) string {
 func (m *settingsModel) drift(t *rapid.T, w *world) {
 	name := rapid.SampledFrom(modelSettings).Draw(t, "setting")
 	m.held[name] = rapid.SampledFrom([]string{allowAll, blockAll, m.reset[name]}).Draw(t, "value")
-	w.admin(contoso, "PATCH", m.path, fmt.Sprintf(`{%q:%s}`, name, m.held[name]))
+	w.admin("PATCH", m.path, fmt.Sprintf(`{%q:%s}`, name, m.held[name]))
 }
 
 func (m *settingsModel) converge() string {
@@ -105,7 +105,7 @@ func (m *settingsModel) undo() {
 
 func (m *settingsModel) check(w *world) {
 	var got, want graphsim.Partner
-	w.must(json.Unmarshal([]byte(w.admin(contoso, "GET", m.path, "")), &got))
+	w.must(json.Unmarshal([]byte(w.admin("GET", m.path, "")), &got))
 	w.must(json.Unmarshal(fmt.Appendf(nil, `{%q:%s,%q:%s}`, modelSettings[0], m.held[modelSettings[0]], modelSettings[1], m.held[modelSettings[1]]), &want))
 	equal(w, modelSettings[0], got.B2BCollaborationOutbound, want.B2BCollaborationOutbound)
 	equal(w, modelSettings[1], got.B2BDirectConnectOutbound, want.B2BDirectConnectOutbound)
@@ -132,10 +132,10 @@ func (m *rosterModel) drawSpec(t *rapid.T) string {
 
 func (m *rosterModel) drift(t *rapid.T, w *world) {
 	if id := rapid.SampledFrom(modelPeople).Draw(t, "person"); m.held[id] == "" {
-		w.seat(private, id)
+		w.seat(id)
 		m.held[id] = member
 	} else {
-		w.unseat(private, id)
+		w.unseat(id)
 		delete(m.held, id)
 	}
 }
@@ -194,7 +194,7 @@ func (m *organizationModel) drawSpec(t *rapid.T) string {
 
 func (m *organizationModel) drift(t *rapid.T, w *world) {
 	if id := rapid.SampledFrom(modelTenants).Draw(t, "tenant"); m.held[id] == "" {
-		w.admin(contoso, "POST", mto+"/tenants", `{"tenantId":"`+id+`","displayName":"T"}`)
+		w.admin("POST", mto+"/tenants", `{"tenantId":"`+id+`","displayName":"T"}`)
 		m.held[id] = member
 	}
 }
@@ -245,7 +245,7 @@ func (m *claimsModel) drawSpec(t *rapid.T) string {
 
 func (m *claimsModel) drift(t *rapid.T, w *world) {
 	for _, id := range w.sim.Admin(contoso).AssignedPolicies(keyedSP) {
-		w.admin(contoso, "DELETE", keyedLinks+id+"/$ref", "")
+		w.admin("DELETE", keyedLinks+id+"/$ref", "")
 	}
 	if m.assigned = rapid.SampledFrom([]string{"", policyA, policyB}).Draw(t, "assigned"); m.assigned != "" {
 		w.link(keyedSP, m.assigned)

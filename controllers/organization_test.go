@@ -45,7 +45,7 @@ func TestOrganizationIsAdoptedRenamedAndPruned(t *testing.T) {
 	w.wrote()
 	organization.edit("displayName: New, description: Words, tenants: [" + listNorthwind + "]").ready()
 	w.wrote("PATCH "+mto, "POST "+mto+"/tenants")
-	w.contains(w.admin(contoso, "GET", mto, ""), `"New"`, `"Words"`)
+	w.contains(w.admin("GET", mto, ""), `"New"`, `"Words"`)
 
 	organization.edit("displayName: New").ready()
 	w.wrote("PATCH "+mto, "DELETE "+mto+"/tenants/"+northwind)
@@ -109,7 +109,7 @@ func TestDeletingAnOrganizationRemovesTheOwnerLast(t *testing.T) {
 	if gap := writes[1].Time.Sub(writes[0].Time); gap < 20*time.Second {
 		t.Errorf("the owner left %s after the other's removal was only queued", gap)
 	}
-	w.contains(w.admin(contoso, "GET", mto, ""), `"inactive"`)
+	w.contains(w.admin("GET", mto, ""), `"inactive"`)
 }
 
 func TestTenantListLimits(t *testing.T) {

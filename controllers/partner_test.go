@@ -58,7 +58,7 @@ func TestPartnerLifecycle(t *testing.T) {
 	w.wrote("PATCH " + fabrikamEntry)
 
 	verdicts := partner.verdicts()
-	w.admin(contoso, "PATCH", fabrikamEntry, `{"tenantRestrictions":$blockAll,"b2bCollaborationInbound":$blockAll}`)
+	w.admin("PATCH", fabrikamEntry, `{"tenantRestrictions":$blockAll,"b2bCollaborationInbound":$blockAll}`)
 	w.runFor(11 * time.Minute)
 	w.sent("{tenantRestrictions: $allowAll}")
 	equal(w, "verdicts during the repair", *verdicts, []string{"InSync"})
@@ -75,7 +75,7 @@ func TestPartnerLifecycle(t *testing.T) {
 func TestASettingSetByHandAfterItWasDroppedIsLeftAlone(t *testing.T) {
 	w := newWorld(t)
 	w.partner("b2bDirectConnectInbound: $allowAll").ready().edit("").ready()
-	w.admin(contoso, "PATCH", fabrikamEntry, `{"b2bDirectConnectInbound":$allowAll}`)
+	w.admin("PATCH", fabrikamEntry, `{"b2bDirectConnectInbound":$allowAll}`)
 	w.writes()
 	w.runFor(time.Hour)
 	w.wrote()
@@ -140,7 +140,7 @@ func TestAnEntryThatAppearsDuringCreationIsAdopted(t *testing.T) {
 	remove := func() {}
 	remove = w.sim.OnRequest(func(phase graphsim.Phase, r graphsim.Request) {
 		if phase == graphsim.Before && r.IsWrite() {
-			w.admin(contoso, "POST", partners, `{"tenantId":"$fabrikam","b2bCollaborationInbound":$blockAll}`)
+			w.admin("POST", partners, `{"tenantId":"$fabrikam","b2bCollaborationInbound":$blockAll}`)
 			remove()
 		}
 	})
@@ -228,14 +228,14 @@ func TestDefaultPolicyLifecycle(t *testing.T) {
 	w.writes()
 	defaults.remove().gone()
 	w.wrote("PATCH /policies/crossTenantAccessPolicy", "POST "+defaultPath+"/resetToSystemDefault")
-	w.contains(w.admin(contoso, "GET", defaultPath, ""), `"isServiceDefault":true`)
+	w.contains(w.admin("GET", defaultPath, ""), `"isServiceDefault":true`)
 }
 
 func TestTemplatesReachANewcomerAndResetWhenDropped(t *testing.T) {
 	w := newWorld(t, organizationOf(pendingFabrikam))
 	const templates = "/policies/crossTenantAccessPolicy/templates/multiTenantOrganization"
 	read := func() string {
-		return w.admin(contoso, "GET", templates+"PartnerConfiguration", "") + w.admin(contoso, "GET", templates+"IdentitySynchronization", "")
+		return w.admin("GET", templates+"PartnerConfiguration", "") + w.admin("GET", templates+"IdentitySynchronization", "")
 	}
 	unconfigured := read()
 	defaults := w.defaults(`templates: {multiTenantOrganizationPartnerConfiguration: {templateApplicationLevel: newPartners, ` + trustMFA + `},
@@ -252,7 +252,7 @@ func TestTemplatesReachANewcomerAndResetWhenDropped(t *testing.T) {
 func TestACreatedEntryThatHoldsAnothersSettingIsKept(t *testing.T) {
 	w := newWorld(t)
 	partner := w.partner(trustMFA).ready()
-	w.admin(contoso, "PATCH", fabrikamEntry, `{"b2bCollaborationInbound":$blockAll}`)
+	w.admin("PATCH", fabrikamEntry, `{"b2bCollaborationInbound":$blockAll}`)
 	partner.remove().gone()
 	equal(w, "theirs", w.entry().B2BCollaborationInbound, graphsim.BlockAll())
 	equal(w, "ours", w.entry().InboundTrust, nil)

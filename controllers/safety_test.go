@@ -84,14 +84,17 @@ var faults = map[string]graphsim.Fault{
 	"lost reply":              {LoseReply: true},
 }
 
-// TestFaultMatrix meets every request of each phase with every fault, with and without read lag. Unless
-// exhaustive, a read meets every fourth fault in turn, and lag is combined only with a write's lost reply.
+// TestFaultMatrix meets every request of each phase with every fault, with and without read lag. Unless exhaustive,
+// each request meets a quarter of the faults in turn, and each write also a 500 and a lost reply, the latter under lag too.
 func TestFaultMatrix(t *testing.T) {
 	sweep(t, func(t *testing.T, s scenario, reference []outcome) {
 		for request := range most(reference, func(o outcome) int { return o.requests }) {
 			isWrite := slices.ContainsFunc(reference, func(o outcome) bool { return slices.Contains(o.writes, request) })
 			for i, name := range slices.Sorted(maps.Keys(faults)) {
-				quick := map[string]bool{"prompt": isWrite || (i+request)%4 == 0, "lagging": isWrite && name == "lost reply"}
+				quick := map[string]bool{
+					"prompt":  (i+request)%4 == 0 || isWrite && (name == "500" || name == "lost reply"),
+					"lagging": isWrite && name == "lost reply",
+				}
 				for variant, setups := range variants(s) {
 					if exhaustive || quick[variant] {
 						t.Run(fmt.Sprint(variant, " ", name, " at request ", request), func(t *testing.T) {

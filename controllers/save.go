@@ -32,6 +32,13 @@ func statusOf(obj client.Object) any {
 	return reflect.ValueOf(obj).Elem().FieldByName("Status").Addr().Interface()
 }
 
+// clearRecord empties an object's status but for its conditions.
+func clearRecord(obj v1alpha1.Object) {
+	health := obj.CommonStatus().Health
+	reflect.ValueOf(statusOf(obj)).Elem().SetZero()
+	obj.CommonStatus().Health = health
+}
+
 func sameStatus(a, b client.Object) bool {
 	return equality.Semantic.DeepEqual(statusOf(a), statusOf(b))
 }

@@ -74,7 +74,7 @@ var scenarios = []scenario{{
 	},
 	permissions: []string{channelRead, membersWrite, usersRead, groupsRead}, observe: []string{channelRead, membersRead, usersRead, groupsRead},
 }, {
-	name: "owned claims policy", kind: kindClaims, tenant: contoso, target: "servicePrincipal: {id: $keyedSP}", setups: []setup{alreadyAssigned(policyA)},
+	name: "owned claims policy", kind: kindClaims, tenant: contoso, target: "servicePrincipal: {id: $keyedSP}", setups: []setup{policyAAssigned},
 	specs:       []string{"exclusive: true, policy: {definition: $employeeID}", "policy: {definition: $department}"},
 	permissions: []string{claimsWrite, policyRead, appsWrite}, observe: []string{policyRead, appsWrite},
 }, {
@@ -99,10 +99,10 @@ func (w *world) graphState() string {
 	var organization struct{ DisplayName, State string }
 	var root struct{ AllowedCloudEndpoints []string }
 	var defaults, template graphsim.Partner
-	w.must(json.Unmarshal([]byte(w.admin(contoso, "GET", mto, "")), &organization))
-	w.must(json.Unmarshal([]byte(w.admin(contoso, "GET", "/policies/crossTenantAccessPolicy", "")), &root))
-	w.must(json.Unmarshal([]byte(w.admin(contoso, "GET", defaultPath, "")), &defaults))
-	w.must(json.Unmarshal([]byte(w.admin(contoso, "GET", "/policies/crossTenantAccessPolicy/templates/multiTenantOrganizationPartnerConfiguration", "")), &template))
+	w.must(json.Unmarshal([]byte(w.admin("GET", mto, "")), &organization))
+	w.must(json.Unmarshal([]byte(w.admin("GET", "/policies/crossTenantAccessPolicy", "")), &root))
+	w.must(json.Unmarshal([]byte(w.admin("GET", defaultPath, "")), &defaults))
+	w.must(json.Unmarshal([]byte(w.admin("GET", "/policies/crossTenantAccessPolicy/templates/multiTenantOrganizationPartnerConfiguration", "")), &template))
 	add("organization", []any{organization, admin.OrganizationMembers()})
 	add("defaults", []any{root, defaults, template})
 	add("partner", w.entry())

@@ -57,11 +57,11 @@ func (w *world) readStored(path string) (objects []*unstructured.Unstructured) {
 	decoder := yaml.NewYAMLOrJSONDecoder(bytes.NewReader(text), 4096)
 	for {
 		obj := &unstructured.Unstructured{}
-		if err := decoder.Decode(obj); errors.Is(err, io.EOF) {
+		err := decoder.Decode(obj)
+		if errors.Is(err, io.EOF) {
 			return objects
-		} else {
-			w.must(err)
 		}
+		w.must(err)
 		objects = append(objects, obj)
 	}
 }

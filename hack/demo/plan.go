@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"time"
 )
 
 // planFoundChanges is the plugin's exit status when the tenants differ from the manifests.
@@ -29,5 +30,7 @@ func (d *demo) plan(ctx context.Context) error {
 	if writes := d.stack.Graph.Writes(); len(writes) > 0 {
 		return fmt.Errorf("plan wrote to Graph: %v", writes)
 	}
+	// Teams allows an app one request a second per channel, and the manager cannot know of the plugin's.
+	time.Sleep(time.Second)
 	return nil
 }

@@ -82,7 +82,7 @@ func (c Change) String() string {
 	return line
 }
 
-// ErrRecorded, wrapped around Graph's error, is how Apply says that it has put a
+// ErrRecorded is how Apply says, around Graph's error, that it has put a
 // refusal in status and that the run should go on.
 var ErrRecorded = errors.New("refusal recorded in status")
 
