@@ -11,6 +11,7 @@ import (
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/cli/display"
 	"github.com/tenantlink/tenantlink/internal/cli/reach"
+	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/manifest"
 )
 
@@ -66,11 +67,11 @@ func (f *accessFlags) check(flags *pflag.FlagSet) error {
 		return errors.New("name the user's tenant with --from, and the other with --to")
 	case f.sharedChannel == (f.Application != ""):
 		return errors.New("give exactly one of --app and --shared-channel")
-	case f.User != "" && !reach.IsGUID(f.User) && !strings.Contains(f.User, "@"):
+	case f.User != "" && !graph.IsGUID(f.User) && !strings.Contains(f.User, "@"):
 		return fmt.Errorf("--user: %q is neither an object id nor a UPN such as ada@fabrikam.com", f.User)
 	case f.sharedChannel || strings.EqualFold(f.Application, v1alpha1.Office365):
 		f.Application, f.DirectConnect = v1alpha1.Office365, f.DirectConnect || f.sharedChannel
-	case !reach.IsGUID(f.Application):
+	case !graph.IsGUID(f.Application):
 		return fmt.Errorf("--app: %q is neither an application (client) id nor Office365", f.Application)
 	}
 	if len(f.paths) == 0 && flags.Changed("live") && !f.Live {

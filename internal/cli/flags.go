@@ -11,7 +11,7 @@ import (
 	utilruntime "k8s.io/apimachinery/pkg/util/runtime"
 	"k8s.io/apimachinery/pkg/util/validation"
 
-	"github.com/tenantlink/tenantlink/internal/cli/reach"
+	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/manifest"
 )
 
@@ -67,7 +67,7 @@ func noArguments(cmd *cobra.Command, args []string) error {
 func guids(flag string, values []string) ([]string, error) {
 	ids := []string{}
 	for _, value := range values {
-		if value = strings.TrimSpace(value); !reach.IsGUID(value) {
+		if value = strings.TrimSpace(value); !graph.IsGUID(value) {
 			return nil, fmt.Errorf("--%s: %q is not an object id such as 1fd6544e-e994-4de2-9f1b-787b51c7d325", flag, value)
 		}
 		ids = append(ids, strings.ToLower(value))

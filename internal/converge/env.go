@@ -57,11 +57,6 @@ type Event struct {
 	Message string
 }
 
-// Notef adds a Normal Event.
-func (e *Env) Notef(reason, format string, args ...any) {
-	e.Events = append(e.Events, Event{Reason: reason, Message: fmt.Sprintf(format, args...)})
-}
-
 // Warnf adds a Warning Event.
 func (e *Env) Warnf(reason, format string, args ...any) {
 	e.Events = append(e.Events, Event{Warning: true, Reason: reason, Message: fmt.Sprintf(format, args...)})

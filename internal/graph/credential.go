@@ -49,9 +49,9 @@ func (c Credential) validate() error {
 	switch {
 	case !knownCloud:
 		return fmt.Errorf("cloud %q is unknown: use Global, USGovernment, USGovernmentDoD or China", c.Cloud)
-	case !isGUID(c.TenantID):
+	case !IsGUID(c.TenantID):
 		return errors.New("the tenant id must be a GUID: copy the directory (tenant) ID from the app registration")
-	case !c.AzureCLI && !isGUID(c.ClientID):
+	case !c.AzureCLI && !IsGUID(c.ClientID):
 		return errors.New("the client id must be a GUID: copy the application (client) ID from the app registration")
 	case ways != 1:
 		return fmt.Errorf("give exactly one of a client secret, a certificate, a federated token file and the Azure CLI, not %d", ways)
@@ -75,4 +75,5 @@ func parseCertificate(pem []byte) (*x509.Certificate, *rsa.PrivateKey, error) {
 	return leaf, key, nil
 }
 
-func isGUID(s string) bool { return len(s) == len(ZeroGUID) && uuid.Validate(s) == nil }
+// IsGUID reports whether s is an id in the form that Entra shows.
+func IsGUID(s string) bool { return len(s) == len(ZeroGUID) && uuid.Validate(s) == nil }

@@ -232,18 +232,16 @@ func TestDefaultsTemplatesAndLookUps(t *testing.T) {
 	equal(t, "clouds", must(w.a.AllowedCloudEndpoints(ctx))(t), []string{"microsoftonline.us"})
 
 	both := []string{"newPartners", "existingPartners"}
+	equal(t, "initial partner template", must(w.a.PartnerTemplate(ctx))(t), PartnerTemplate{Levels: both})
+	equal(t, "initial sync template", must(w.a.SyncTemplate(ctx))(t), SyncTemplate{Levels: both})
 	noError(t, w.a.UpdatePartnerTemplate(ctx, new([]string(nil)), someSettings(), inbound))
 	var want PartnerTemplate
 	want.Settings.B2BDirectConnectInbound = openSetting()
 	equal(t, "partner template", must(w.a.PartnerTemplate(ctx))(t), want)
-	noError(t, w.a.ResetPartnerTemplate(ctx))
-	equal(t, "reset partner template", must(w.a.PartnerTemplate(ctx))(t), PartnerTemplate{Levels: both})
 	for _, template := range []SyncTemplate{{Levels: both[:1], Users: new(true)}, {}} {
 		noError(t, w.a.UpdateSyncTemplate(ctx, template))
 		equal(t, "sync template", must(w.a.SyncTemplate(ctx))(t), template)
 	}
-	noError(t, w.a.ResetSyncTemplate(ctx))
-	equal(t, "reset sync template", must(w.a.SyncTemplate(ctx))(t), SyncTemplate{Levels: both})
 
 	equal(t, "by domain", must(w.a.FindTenantByDomain(ctx, "b.example"))(t), TenantInfo{tenantB, "B", "b.example"})
 	equal(t, "by id", must(w.a.FindTenantByID(ctx, tenantB))(t), TenantInfo{tenantB, "B", "b.example"})

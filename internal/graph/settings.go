@@ -74,7 +74,7 @@ func normalized(s v1alpha1.AccessSettings) v1alpha1.AccessSettings {
 
 func lowerGUIDs(targets []v1alpha1.AccessTarget) {
 	for i, t := range targets {
-		if isGUID(t.Target) {
+		if IsGUID(t.Target) {
 			targets[i].Target = strings.ToLower(t.Target)
 		}
 	}

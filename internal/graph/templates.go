@@ -13,10 +13,8 @@ import (
 var (
 	opGetPartnerTemplate    = operation{name: "get partner template", permission: readAccess, batchable: true}
 	opUpdatePartnerTemplate = operation{name: "update partner template", permission: writeAccess}
-	opResetPartnerTemplate  = operation{name: "reset partner template", permission: writeAccess}
 	opGetSyncTemplate       = operation{name: "get synchronization template", permission: readAccess, batchable: true}
 	opUpdateSyncTemplate    = operation{name: "update synchronization template", permission: writeAccess}
-	opResetSyncTemplate     = operation{name: "reset synchronization template", permission: writeAccess}
 )
 
 const (
@@ -58,12 +56,6 @@ func (c *Client) UpdatePartnerTemplate(ctx context.Context, levels *[]string, va
 	return c.write(ctx, opUpdatePartnerTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)))
 }
 
-// ResetPartnerTemplate restores the template that changes nothing.
-func (c *Client) ResetPartnerTemplate(ctx context.Context) error {
-	reset := c.accessPolicy().Templates().MultiTenantOrganizationPartnerConfiguration().ResetToDefaultSettings()
-	return c.write(ctx, opResetPartnerTemplate.request(reset.ToPostRequestInformation(ctx, nil)))
-}
-
 // SyncTemplate reads the template for sync policies.
 func (c *Client) SyncTemplate(ctx context.Context) (SyncTemplate, error) {
 	template := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization()
@@ -79,12 +71,6 @@ func (c *Client) UpdateSyncTemplate(ctx context.Context, t SyncTemplate) error {
 	body.GetAdditionalData()["userSyncInbound"] = syncFlag{t.Users}
 	template := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization()
 	return c.write(ctx, opUpdateSyncTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)))
-}
-
-// ResetSyncTemplate restores the template that changes nothing.
-func (c *Client) ResetSyncTemplate(ctx context.Context) error {
-	reset := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization().ResetToDefaultSettings()
-	return c.write(ctx, opResetSyncTemplate.request(reset.ToPostRequestInformation(ctx, nil)))
 }
 
 // templateBody covers both templates.

@@ -95,10 +95,8 @@ func writeCases(t *testing.T) map[string]writeCase {
 		"partner template": {func(c *Client) error {
 			return c.UpdatePartnerTemplate(ctx, &[]string{"newPartners", "existingPartners"}, none, only(v1alpha1.SettingInboundTrust))
 		}, "PATCH", partnerTemplate, `{"templateApplicationLevel":"newPartners,existingPartners","inboundTrust":null}`},
-		"reset partner template": {func(c *Client) error { return c.ResetPartnerTemplate(ctx) }, "POST", partnerTemplate + "/resetToDefaultSettings", ""},
 		"sync template": {func(c *Client) error { return c.UpdateSyncTemplate(ctx, SyncTemplate{}) },
 			"PATCH", syncTemplate, `{"templateApplicationLevel":"none","userSyncInbound":{"isSyncAllowed":null}}`},
-		"reset sync template": {func(c *Client) error { return c.ResetSyncTemplate(ctx) }, "POST", syncTemplate + "/resetToDefaultSettings", ""},
 
 		"add owner": {func(c *Client) error { return errorOf(c.AddChannelMember(ctx, general, objectID, upperB, true)) }, "POST", members,
 			`{` + memberType + `,"roles":["owner"],"tenantId":"` + tenantB + `","user@odata.bind":"https://graph.microsoft.com/beta/users('` + objectID + `')"}`},
@@ -152,7 +150,7 @@ func TestHeaders(t *testing.T) {
 	equal(t, "User-Agent", first.Get("User-Agent"), "tenantlink/v1")
 	equal(t, "Prefer", first.Get("Prefer"), "include-unknown-enum-members")
 	equal(t, "Authorization", first.Get("Authorization"), "Bearer bearer-token-1")
-	if ids := first.Values("client-request-id"); len(ids) != 1 || !isGUID(ids[0]) || ids[0] == second.Get("client-request-id") {
+	if ids := first.Values("client-request-id"); len(ids) != 1 || !IsGUID(ids[0]) || ids[0] == second.Get("client-request-id") {
 		t.Errorf("client-request-id %q is not one new GUID", ids)
 	}
 }

@@ -25,7 +25,7 @@ type facts struct {
 // learn finds out as much about the user as a rule needs. Both tenants' rules use the ids of the user's own.
 func (q *inquiry) learn(ctx context.Context, users v1alpha1.AccessRule) facts {
 	f := facts{Request: access.Request{Application: q.Application}, inOffice365: q.InOffice365}
-	if IsGUID(q.User) {
+	if graph.IsGUID(q.User) {
 		f.UserID = strings.ToLower(q.User)
 	}
 	if q.Groups != nil {
@@ -72,7 +72,7 @@ func (q *inquiry) readUser(ctx context.Context, f *facts) error {
 
 func idsOf(rule v1alpha1.AccessRule, kind v1alpha1.TargetType) (ids []string) {
 	for _, target := range rule.Targets {
-		if target.TargetType == kind && IsGUID(target.Target) {
+		if target.TargetType == kind && graph.IsGUID(target.Target) {
 			ids = append(ids, strings.ToLower(target.Target))
 		}
 	}
@@ -118,7 +118,7 @@ func isClear(rule v1alpha1.AccessRule, words ...string) bool {
 	kinds := []v1alpha1.TargetType{v1alpha1.TargetUser, v1alpha1.TargetGroup, v1alpha1.TargetApplication}
 	return (rule.AccessType == v1alpha1.Allowed || rule.AccessType == v1alpha1.Blocked) && len(rule.Targets) > 0 &&
 		!slices.ContainsFunc(rule.Targets, func(t v1alpha1.AccessTarget) bool {
-			return !slices.Contains(kinds, t.TargetType) || !IsGUID(t.Target) && !slices.Contains(words, t.Target)
+			return !slices.Contains(kinds, t.TargetType) || !graph.IsGUID(t.Target) && !slices.Contains(words, t.Target)
 		})
 }
 

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/google/uuid"
-
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/cli/tenants"
 	"github.com/tenantlink/tenantlink/internal/graph"
@@ -20,9 +18,6 @@ type party struct {
 	// domains are those that the question gave for it.
 	domains []string
 }
-
-// IsGUID reports whether text is an id in the form that Entra shows.
-func IsGUID(text string) bool { return len(text) == len(graph.ZeroGUID) && uuid.Validate(text) == nil }
 
 func (q *inquiry) connection(match func(*v1alpha1.TenantConnection) bool) (tenants.Identity, bool) {
 	if i := slices.IndexFunc(q.input.Connections, match); i >= 0 {
@@ -39,7 +34,7 @@ func (q *inquiry) identify(ctx context.Context, names []string) (party, error) {
 		switch identity, named := q.connection(func(c *v1alpha1.TenantConnection) bool { return c.Name == name }); {
 		case named:
 			p.Identity, ids = identity, append(ids, identity.TenantID)
-		case IsGUID(name):
+		case graph.IsGUID(name):
 			ids = append(ids, name)
 		case strings.Contains(name, "."):
 			p.domains = append(p.domains, name)
