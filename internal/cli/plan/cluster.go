@@ -1,10 +1,12 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
 
+	"k8s.io/apimachinery/pkg/api/equality"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/api/meta"
 	"k8s.io/apimachinery/pkg/runtime"
@@ -109,12 +111,31 @@ func (c *Cluster) restore(it *item) {
 	case stored.GetDeletionTimestamp() != nil:
 		it.fail(v1alpha1.ReasonProgressing, "The object is being deleted in the cluster. Plan again when it has gone.")
 	default:
-		statusOf(it.Object.Object).Set(statusOf(stored))
+		partOf(it.Object.Object, "Status").Set(partOf(stored, "Status"))
+		it.givenUp = hasGivenUp(it.Kind, stored) && !asksAgain(it.Object.Object, stored)
 	}
 }
 
-func statusOf(obj v1alpha1.Object) reflect.Value {
-	return reflect.ValueOf(obj).Elem().FieldByName("Status")
+func partOf(obj v1alpha1.Object, name string) reflect.Value {
+	return reflect.ValueOf(obj).Elem().FieldByName(name)
+}
+
+// hasGivenUp covers a failed join and a refused swap of policies. The operator retries all else by itself.
+func hasGivenUp(kind v1alpha1.Kind, stored v1alpha1.Object) bool {
+	return (kind == v1alpha1.KindMultiTenantJoin || kind == v1alpha1.KindClaimsMappingAssignment) &&
+		meta.IsStatusConditionTrue(stored.CommonStatus().Conditions, v1alpha1.ConditionStalled)
+}
+
+// asksAgain reports whether the operator would find a new spec or a requested reconcile once obj is applied.
+func asksAgain(obj, stored v1alpha1.Object) bool {
+	status := stored.CommonStatus()
+	isNew := func(annotation, handled string) bool {
+		value := cmp.Or(obj.GetAnnotations()[annotation], stored.GetAnnotations()[annotation])
+		return value != "" && value != handled
+	}
+	return status.ObservedGeneration != stored.GetGeneration() ||
+		!equality.Semantic.DeepEqual(partOf(obj, "Spec").Interface(), partOf(stored, "Spec").Interface()) ||
+		isNew(v1alpha1.ReconcileAtAnnotation, status.HandledRequests.Tenantlink) || isNew(v1alpha1.FluxRequestedAtAnnotation, status.HandledRequests.Flux)
 }
 
 // owners returns the names of the objects on record as owners, by target.

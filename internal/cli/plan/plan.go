@@ -31,9 +31,11 @@ type item struct {
 	identity   tenants.Identity
 	// admitted says that the access rules do not refuse the object.
 	admitted bool
-	subject  converge.Subject
-	env      *converge.Env
-	result   Result
+	// givenUp says that the operator waits for a person, and that applying the object would not end the wait.
+	givenUp bool
+	subject converge.Subject
+	env     *converge.Env
+	result  Result
 }
 
 func (it *item) active() bool { return it.result.Error == nil && !it.result.Suspended }
@@ -104,8 +106,10 @@ func (p *planner) newItem(kind converge.Kind, obj manifest.Object) *item {
 	p.cluster.restore(it)
 	it.subject, it.env = kind.Bind(obj.Object), converge.NewEnv(kind, obj.Object, peers{p}, &converge.Doubt{})
 	it.env.Background = p.background
-	it.subject.Restart()
-	it.env.Journal.Restart()
+	if !it.givenUp {
+		it.subject.Restart()
+		it.env.Journal.Restart()
+	}
 	return it
 }
 
@@ -157,11 +161,26 @@ func (p *planner) resolve(ctx context.Context, it *item) {
 	p.admit(it) // Only now is the application of a service principal known.
 }
 
-func (p *planner) evaluate(ctx context.Context, it *item) {
-	plan, err := tenants.Get(ctx, p.reader, func() (converge.Plan, error) {
+// look reads a second time, as the operator would, when the plan waits to see whether something stays gone.
+func (p *planner) look(ctx context.Context, it *item) (converge.Plan, error) {
+	read := func() (converge.Plan, error) {
 		it.env.Now = p.reader.Clock.Now()
 		return converge.Evaluate(ctx, it.env, it.subject)
-	})
+	}
+	plan, err := tenants.Get(ctx, p.reader, read)
+	wait, undecided := it.env.Journal.AwaitsAbsence()
+	if err != nil || !undecided || plan.Problem == nil || plan.Problem.Severity != converge.Waiting {
+		return plan, err
+	}
+	if err := p.reader.Wait(ctx, wait, "Graph's replicas to agree"); err != nil {
+		return plan, err
+	}
+	it.env.Events = nil
+	return tenants.Get(ctx, p.reader, read)
+}
+
+func (p *planner) evaluate(ctx context.Context, it *item) {
+	plan, err := p.look(ctx, it)
 	if err != nil {
 		it.failWith(err)
 		return

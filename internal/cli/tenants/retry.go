@@ -46,14 +46,22 @@ func (r *Reader) Retry(ctx context.Context, read func() error) error {
 		if waited += wait; waited > maxWait {
 			return err
 		}
-		if wait >= noticeable {
-			r.Progress("Waiting %s for Graph's limits.", wait.Round(time.Second))
+		if err := r.Wait(ctx, wait, "Graph's limits"); err != nil {
+			return err
 		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-r.Clock.After(wait):
-		}
+	}
+}
+
+// Wait lets time pass, and says what for if it is long.
+func (r *Reader) Wait(ctx context.Context, wait time.Duration, what string) error {
+	if wait >= noticeable {
+		r.Progress("Waiting %s for %s.", wait.Round(time.Second), what)
+	}
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-r.Clock.After(wait):
+		return nil
 	}
 }
 
