@@ -143,6 +143,12 @@ func TestExportNamesMissingPermissions(t *testing.T) {
 		"permission MultiTenantOrganization.Read", "Application.Read.All", "no such team", "User.Read.All", "name: tenant-10000000", "name: partner-", "- user: "+ada)
 }
 
+func TestExportDoesNotSkipASignInCheckThatItCouldNotMake(t *testing.T) {
+	w := newWorld(t, lived)
+	w.sim.Inject(graphsim.Fault{Path: "/applications", Status: 403})
+	w.export().expect(1, "sign-in settings", "Application.Read.All", "!skipSignInCheck")
+}
+
 func TestExportToAFolderLosesNothing(t *testing.T) {
 	w := newWorld(t, lived)
 	dir := w.path("new/folder")

@@ -66,7 +66,9 @@ func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
 	switch problem, err := e.tryOut(ctx, obj.DeepCopy()); {
 	case err != nil:
 		return missed("the sign-in settings of the "+label, err)
-	case problem != nil && (problem.Reason == v1alpha1.ReasonWouldBreakSignIn || problem.Reason == v1alpha1.ReasonPermissionDenied):
+	case problem != nil && problem.Reason == v1alpha1.ReasonPermissionDenied:
+		return missed("the sign-in settings of the "+label, problem.Unwrap())
+	case problem != nil && problem.Reason == v1alpha1.ReasonWouldBreakSignIn:
 		obj.Spec.SkipSignInCheck = true
 		d.notes = append(d.notes, "skipSignInCheck is set, because no current signing key and no acceptMappedClaims was seen. "+
 			"Without one of them, sign-ins fail with AADSTS50146.")
