@@ -107,7 +107,7 @@ bin/hack/fluxapply:
 
 sdk-notice:
 	@[ "$$(go list -f '{{.Stale}}' github.com/microsoftgraph/msgraph-beta-sdk-go/models)" = false ] || \
-		echo "Compiling the Microsoft Graph SDK, once: about 3 minutes on 2 cores, and 7.5 GB of memory (5 GB with GOMEMLIMIT=4GiB)." >&2
+		echo "Compiling the Microsoft Graph SDK, once: about 3 minutes on 2 cores, and 8 GB of memory (5 GB with GOMEMLIMIT=4GiB)." >&2
 
 # $(call tool,folder,package,time,linker flags) builds $@. The rename keeps half-written files out of the cache.
 define tool
