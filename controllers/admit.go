@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
@@ -95,7 +94,7 @@ func (r *run) giveUpTarget(ctx context.Context) error {
 
 // connect gives the run its Graph client, and says how fresh its reads must be.
 func (r *run) connect(ctx context.Context, connection *v1alpha1.TenantConnection) error {
-	ready := meta.FindStatusCondition(connection.Status.Conditions, v1alpha1.ConditionReady)
+	ready := readyOf(&connection.Status.Health)
 	notReady := func(why string) *converge.Problem {
 		return converge.Waitf(v1alpha1.ReasonConnectionNotReady, "TenantConnection %q is not ready: %s", connection.Name, why)
 	}
@@ -106,7 +105,7 @@ func (r *run) connect(ctx context.Context, connection *v1alpha1.TenantConnection
 		return notReady("it has not been checked yet.")
 	case ready.Status != metav1.ConditionTrue:
 		problem := notReady(ready.Message)
-		if meta.IsStatusConditionTrue(connection.Status.Conditions, v1alpha1.ConditionStalled) {
+		if isStalled(&connection.Status.Health) {
 			problem.Severity = converge.NeedsPerson
 		}
 		return problem

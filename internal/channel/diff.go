@@ -283,7 +283,7 @@ func (d *rosterDiff) problem() *converge.Problem {
 		return converge.Stallf(v1alpha1.ReasonRemovalLimit,
 			"%d people would be removed, which is more than spec.maxRemovals allows, so nobody was. If that is intended, raise it to %[1]d.", d.overLimit)
 	case len(d.obj.Status.FailedMembers) > 0:
-		problem := d.failures.problem(d.env, &d.obj.Status)
+		problem := failureProblem(d.env, &d.obj.Status)
 		problem.Message += held
 		return problem
 	case d.awaited > 0:

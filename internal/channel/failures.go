@@ -114,7 +114,7 @@ func (f *failures) store(env *converge.Env, status *v1alpha1.ChannelMembershipSt
 	if finished && (status.RetryAt == nil || !env.Now.Before(status.RetryAt.Time)) {
 		// Each retry reads the roster, so lasting failures slow down to the daily check.
 		most := pollingTerm
-		if f.anyMayPass(env, status) {
+		if anyMayPass(env, status) {
 			most = time.Hour
 		}
 		status.RetryAt = env.StampAfter(converge.Backoff(env.Now.Sub(status.FailingSince.Time), 10*time.Second, most))
@@ -136,12 +136,12 @@ func mayPass(env *converge.Env, status *v1alpha1.ChannelMembershipStatus, reason
 		env.Now.Sub(status.FailingSince.Time) < policyPatience
 }
 
-func (f *failures) anyMayPass(env *converge.Env, status *v1alpha1.ChannelMembershipStatus) bool {
+func anyMayPass(env *converge.Env, status *v1alpha1.ChannelMembershipStatus) bool {
 	return slices.ContainsFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool { return mayPass(env, status, failed.Reason) })
 }
 
-// problem sums up the failures, leading with one that needs a person if there is any.
-func (f *failures) problem(env *converge.Env, status *v1alpha1.ChannelMembershipStatus) *converge.Problem {
+// failureProblem sums up the failures, leading with one that needs a person if there is any.
+func failureProblem(env *converge.Env, status *v1alpha1.ChannelMembershipStatus) *converge.Problem {
 	newProblem, first := converge.Waitf, status.FailedMembers[0]
 	if i := slices.IndexFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool { return !mayPass(env, status, failed.Reason) }); i >= 0 {
 		newProblem, first = converge.Stallf, status.FailedMembers[i]

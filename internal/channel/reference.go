@@ -10,10 +10,7 @@ import (
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-var (
-	guidPattern      = regexp.MustCompile(`^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$`)
-	channelIDPattern = regexp.MustCompile(`^19:[-_a-zA-Z0-9]+@thread\.[a-z0-9]+$`)
-)
+var channelIDPattern = regexp.MustCompile(`^19:[-_a-zA-Z0-9]+@thread\.[a-z0-9]+$`)
 
 // Reference returns the channel that a spec names, in the one form that access rules,
 // ownership and requests all use.
@@ -51,7 +48,7 @@ func parseLink(link string) (graph.ChannelRef, error) {
 
 func newRef(teamID, encodedChannelID string) (graph.ChannelRef, bool) {
 	channelID, err := url.PathUnescape(encodedChannelID)
-	if err != nil || !guidPattern.MatchString(teamID) || !channelIDPattern.MatchString(channelID) {
+	if err != nil || !graph.IsGUID(teamID) || !channelIDPattern.MatchString(channelID) {
 		return graph.ChannelRef{}, false
 	}
 	return graph.ChannelRef{TeamID: strings.ToLower(teamID), ChannelID: channelID}, true
