@@ -1,7 +1,6 @@
 package crosstenant
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,48 +10,7 @@ import (
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-// field is one value that an object may manage, as canonical JSON.
-type field struct {
-	name string
-	// declared is null when the spec leaves the field out.
-	declared string
-	have     string
-	// reset is the value that stands for "not customised".
-	reset string
-	// optIn is the setting's.
-	optIn bool
-	// widens reports whether one value allows something that another does not. It is nil where the reset never does.
-	widens func(before, after string) bool
-}
-
-// topName returns the name under which the spec can list the field: its own, or that of the block that it is in.
-func (f field) topName() v1alpha1.SettingName {
-	name, _, _ := strings.Cut(f.name, ".")
-	return v1alpha1.SettingName(name)
-}
-
-// goal says what managedSettings steer towards.
-type goal int
-
-const (
-	// followSpec sets declared fields and resets dropped ones.
-	followSpec goal = iota
-	// followSpecExclusively resets every undeclared field as well.
-	followSpecExclusively
-	// restore puts back what the object changed.
-	restore
-	// resetOwn resets the fields that the object declares or declared.
-	resetOwn
-)
-
-func specGoal(exclusive bool) goal {
-	if exclusive {
-		return followSpecExclusively
-	}
-	return followSpec
-}
-
-// managedSettings decides the value of each field, and keeps the record of what the object declared and replaced.
+// managedSettings plans the write of each field, and keeps the record of what the object declared and replaced.
 type managedSettings struct {
 	env  *converge.Env
 	goal goal
@@ -67,149 +25,153 @@ type managedSettings struct {
 	spared []string
 }
 
+// fieldState is all that one Diff knows about a field.
+type fieldState struct {
+	field
+	history
+	// reading is the value to believe, as a digest. It differs from have while Graph's reads lag behind a write.
+	reading journal.Reading
+	wanted  wanted
+	// needsWrite says that the object manages the field, and that the value to believe is not the wanted one.
+	needsWrite bool
+}
+
 // decide returns the value that a field must be given. If that needs a write, it is noted in the change.
 func (m *managedSettings) decide(f field, change *converge.Change) (want string, write bool) {
-	reading := m.env.Journal.Read(f.name, converge.Digest(f.have))
-	record, onRecord := m.recordOf(f, reading)
-	want, managed := m.want(f, &record, onRecord)
-	write = managed && reading.Value != converge.Digest(want)
+	s := m.assess(f)
 
-	inSpec := m.inSpec(f)
-	if f.optIn && !onRecord && !inSpec && f.have != f.reset {
+	newlyKept := s.wanted.basis == byKeeping && !s.record.Kept
+	if newlyKept && m.env.Enforcing {
+		m.env.Warnf("SettingKept", "%s", m.keptAdvice(f.name))
+		s.record.Adopted, s.record.Kept = s.wanted.value, true
+	}
+
+	neverDeclared := !s.onRecord && !f.inSpec(m.listed)
+	if f.optIn && neverDeclared && f.have != f.reset {
 		m.spared = append(m.spared, f.name)
 	}
 
-	enforcedAsKept := record.Kept && m.goal == followSpecExclusively
-	// A change of ours that seems to be undone by itself may only be hidden by a stale read.
-	undoing := managed && record.Changed && (m.env.Deleting || !inSpec && !record.Undeclared && !enforcedAsKept)
-	unsure := m.env.Enforcing && undoing && !write && !reading.Ours && !m.env.Journal.StaysGone(f.name)
-
-	keep := onRecord
-	switch {
-	case m.env.Deleting:
-		record.Changed = record.Changed && (write || unsure)
-	case !m.env.Enforcing || unsure:
-		// The record stays as it is.
-	case inSpec:
-		record.Undeclared, record.Kept, keep = false, false, true
-	case write || m.env.Journal.IsUnknown(f.name):
-		record.Undeclared, keep = record.Undeclared || !onRecord, true
-	default:
-		// A dropped field stays on record while deletion would have something to put back, or exclusive must remember it.
-		restorable := record.Changed && found(record) != f.reset && reading.Value == converge.Digest(f.reset)
-		// A value that was put back stays until reads show it, or the journal's write would pass for a change with no original.
-		keep = onRecord && (restorable || record.Kept && reading.Ours || enforcedAsKept || f.optIn && m.goal == followSpecExclusively)
-		// Under exclusive a kept field goes on counting as dropped, since the CRD of an earlier release would not store Kept.
-		record.Undeclared = !enforcedAsKept
-	}
-	if keep {
+	if record, stays := m.nextRecord(s); stays {
 		m.after = append(m.after, record)
 	}
 
-	resets := f.declared == null || m.env.Deleting
-	if !write || resets && m.skipResets {
-		return want, false
+	// Any value but a declared one takes back something that was there.
+	withdraws := s.wanted.basis != byDeclaration
+	if !s.needsWrite || withdraws && m.skipResets {
+		return s.wanted.value, false
 	}
-	change.Writes, change.Withdraws = append(change.Writes, keyValue(f.name, want)), change.Withdraws || resets
-	return want, true
+	change.Writes = append(change.Writes, keyValue(f.name, s.wanted.value))
+	change.Withdraws = change.Withdraws || withdraws
+	return s.wanted.value, true
 }
 
-func (m *managedSettings) inSpec(f field) bool {
-	return f.declared != null || slices.Contains(m.listed, f.topName())
+// assess compares what a field holds, as far as the journal lets us believe the read, with what it should hold.
+func (m *managedSettings) assess(f field) fieldState {
+	s := fieldState{field: f}
+	s.reading = m.env.Journal.Read(f.name, converge.Digest(f.have))
+	s.history = historyOf(f, m.before, ownWrite{made: s.reading.Ours, unanswered: m.env.Journal.IsUnknown(f.name)})
+	s.wanted = wantedValue(f, s.history, m.goal, m.listed)
+	s.needsWrite = s.wanted.basis != notManaged && s.reading.Value != converge.Digest(s.wanted.value)
+	return s
 }
 
-func (m *managedSettings) recordOf(f field, reading journal.Reading) (record v1alpha1.ManagedSetting, onRecord bool) {
-	record.Name = f.name
-	if i := slices.IndexFunc(m.before, func(record v1alpha1.ManagedSetting) bool { return record.Name == f.name }); i >= 0 {
-		record, onRecord = m.before[i], true
-	}
-	record.Changed = record.Changed || reading.Ours
-	// Until a write of ours lands, whatever Graph holds is someone else's value.
-	if !record.Changed && (!onRecord || !m.env.Journal.IsUnknown(f.name)) {
-		record.Original = ""
-		if f.have != null && f.have != f.declared {
-			record.Original = f.have
-		}
-	}
-	// A record may lack this although the value was adopted: earlier releases did not note it.
-	if record.Adopted == "" && !record.Changed && !m.env.Journal.IsUnknown(f.name) && f.declared != null && f.have == f.declared && f.have != f.reset {
-		record.Adopted = f.have
-	}
-	return record, onRecord
-}
-
-func (m *managedSettings) want(f field, record *v1alpha1.ManagedSetting, onRecord bool) (value string, managed bool) {
-	dropped, exclusive := onRecord && !record.Undeclared, m.goal == followSpecExclusively
+// nextRecord returns a field's entry for the new status, and whether the field needs an entry at all.
+func (m *managedSettings) nextRecord(s fieldState) (record v1alpha1.ManagedSetting, stays bool) {
+	record = s.record
+	mayBeStale := m.undoMayBeStale(s)
 	switch {
-	case m.goal == restore && found(*record) == null:
-		return f.reset, record.Changed
-	case m.goal == restore:
-		return found(*record), record.Changed
-	case m.goal == resetOwn:
-		return f.reset, dropped || f.declared != null
-	case f.declared != null:
-		return f.declared, true
-	case m.inSpec(f):
-		return f.reset, true
-	case dropped || record.Kept && exclusive:
-		return m.afterDrop(f, record), true
+	case m.env.Deleting:
+		// Changed tells the deletion that there is still something to undo.
+		record.Changed = record.Changed && (s.needsWrite || mayBeStale)
+		return record, s.onRecord
+	case !m.env.Enforcing, mayBeStale:
+		// An object that only observes claims nothing, and a read that may be stale settles nothing.
+		return record, s.onRecord
+	case s.inSpec(m.listed):
+		record.Undeclared, record.Kept = false, false
+		return record, true
+	case s.needsWrite, m.env.Journal.IsUnknown(s.name):
+		// The field is still on its way to its value. If it is new to the record, exclusive is resetting it.
+		record.Undeclared = record.Undeclared || !s.onRecord
+		return record, true
 	default:
-		return f.reset, exclusive && (onRecord || !f.optIn)
+		// A value that exclusive keeps must go on counting as dropped, since the CRD of an earlier release
+		// would not store Kept.
+		record.Undeclared = !m.enforcesKeptValue(s)
+		return record, s.onRecord && m.remembersAfterDrop(s)
 	}
 }
 
-// afterDrop returns the value of a field that has left the spec: its reset, unless that allows something which the object did not find allowed.
-// Once kept it stays kept, or a default that is closed for a while and opened again would open the partner too.
-func (m *managedSettings) afterDrop(f field, record *v1alpha1.ManagedSetting) string {
-	value := found(*record)
-	if record.Kept {
-		return value
+// undoMayBeStale reports whether a change that the object wants to undo seems to have gone by itself. That may be
+// an old read from before the change, and forgetting the change would leave it in the tenant for ever. So it is
+// believed only once the reads have agreed for a while.
+func (m *managedSettings) undoMayBeStale(s fieldState) bool {
+	if !m.env.Enforcing || !s.record.Changed || s.wanted.basis == notManaged {
+		return false
 	}
-	if value == null || f.widens == nil || !f.widens(value, f.reset) {
-		return f.reset
+	justDropped := !s.inSpec(m.listed) && !s.record.Undeclared && !m.enforcesKeptValue(s)
+	undoing := m.env.Deleting || justDropped
+	goneByItself := !s.needsWrite && !s.reading.Ours
+	if !undoing || !goneByItself {
+		return false
 	}
-	if m.env.Enforcing {
-		m.env.Warnf("SettingKept", "%s", m.keptAdvice(f))
-		record.Adopted, record.Kept = value, true
-	}
-	return value
+	return !m.env.Journal.StaysGone(s.name)
 }
 
-func (m *managedSettings) keptAdvice(f field) string {
-	return fmt.Sprintf("%s has left the spec, but resetting it would allow more than this object found, so it has the value found. "+
-		"To reset it, list %s in %s.", f.name, f.topName(), m.listField)
+// enforcesKeptValue reports whether the object holds a dropped field at the value that it found. Without
+// exclusive, a kept value is put back once and then left alone.
+func (m *managedSettings) enforcesKeptValue(s fieldState) bool {
+	return s.record.Kept && m.goal == followSpecExclusively
+}
+
+// remembersAfterDrop reports whether a field that has left the spec, and needs no write, must stay on record.
+func (m *managedSettings) remembersAfterDrop(s fieldState) bool {
+	// Deleting the object would put back the value that it found.
+	isReset := s.reading.Value == converge.Digest(s.reset)
+	restorable := s.record.Changed && isReset && found(s.record) != s.reset
+	// The write that put a value back is still in the journal. Without the entry, it would pass for a change
+	// that has no original.
+	justPutBack := s.record.Kept && s.reading.Ours
+	// Exclusive resets an opt-in field only if the record shows that the spec once declared it.
+	optedIn := s.optIn && m.goal == followSpecExclusively
+	return restorable || justPutBack || optedIn || m.enforcesKeptValue(s)
+}
+
+func (m *managedSettings) keptAdvice(name string) string {
+	return fmt.Sprintf("%s has left the spec, but resetting it would allow more than this object found, "+
+		"so it has the value found. To reset it, list %s in %s.", name, field{name: name}.topName(), m.listField)
 }
 
 // exclusiveWarnings say where exclusive does not make the spec the whole truth.
 func (m *managedSettings) exclusiveWarnings(unmanaged []string) (warnings []string) {
 	for _, record := range m.after {
 		if record.Kept {
-			warnings = append(warnings, m.keptAdvice(field{name: record.Name}))
+			warnings = append(warnings, m.keptAdvice(record.Name))
 		}
 	}
 	for _, name := range m.spared {
-		warnings = append(warnings, name+" is set in Graph, and this object does not manage it: exclusive leaves it alone until the spec has declared it. Declare it to manage it.")
+		warnings = append(warnings, name+" is set in Graph, and this object does not manage it: "+
+			"exclusive leaves it alone until the spec has declared it. Declare it to manage it.")
 	}
 	if len(unmanaged) > 0 {
-		warnings = append(warnings, "Graph holds settings that tenantlink does not manage, and exclusive leaves them alone: "+
-			strings.Join(unmanaged, ", ")+". Review them in the Entra admin center.")
+		warnings = append(warnings, "Graph holds settings that tenantlink does not manage, "+
+			"and exclusive leaves them alone: "+strings.Join(unmanaged, ", ")+". Review them in the Entra admin center.")
 	}
 	return warnings
 }
 
 // withoutResets returns settings that plan the same Diff again, for when removals are held. Its record is not kept.
 func (m *managedSettings) withoutResets() *managedSettings {
-	return &managedSettings{env: m.env, goal: m.goal, listed: m.listed, listField: m.listField, before: m.after, skipResets: true}
+	return &managedSettings{
+		env: m.env, goal: m.goal, listed: m.listed, listField: m.listField, before: m.after, skipResets: true,
+	}
 }
 
 // remembersValues reports whether the record has a value that was found, which a drop must not open.
 func remembersValues(records []v1alpha1.ManagedSetting) bool {
-	return slices.ContainsFunc(records, func(record v1alpha1.ManagedSetting) bool { return record.Changed || record.Adopted != "" })
-}
-
-// found returns the value from before the object. What it replaced later, if it had adopted one, was only drift.
-func found(record v1alpha1.ManagedSetting) string {
-	return cmp.Or(record.Adopted, record.Original, null)
+	return slices.ContainsFunc(records, func(record v1alpha1.ManagedSetting) bool {
+		return record.Changed || record.Adopted != ""
+	})
 }
 
 func keyValue(name, value string) journal.KeyValue {
