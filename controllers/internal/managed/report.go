@@ -36,7 +36,7 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 		r.mem.retries = status.Retries{}
 	} else if problem.Reason != v1alpha1.ReasonDrifted {
 		var backoff time.Duration
-		problem, backoff = r.mem.retries.Judge(problem, &r.obj.CommonStatus().Health, r.slowestRetry())
+		problem, backoff = r.mem.retries.Judge(r.key().String(), problem, &r.obj.CommonStatus().Health, r.slowestRetry())
 		if plan.Recheck == 0 {
 			next = queue.Requeue{After: backoff}
 		}
@@ -90,7 +90,7 @@ func (r *run) fail(ctx context.Context, cause *converge.Problem) (queue.Requeue,
 	if cause.Reason != v1alpha1.ReasonConnectionNotReady { // Those who wait for their connection start together.
 		r.crowds.served(r.obj)
 	}
-	problem, backoff := r.mem.retries.Judge(cause, &r.obj.CommonStatus().Health, r.slowestRetry())
+	problem, backoff := r.mem.retries.Judge(r.key().String(), cause, &r.obj.CommonStatus().Health, r.slowestRetry())
 	next := queue.Requeue{After: backoff, Routine: r.routine || problem.Severity == converge.NeedsPerson}
 	if left := r.conflictPatienceLeft(); left > 0 {
 		next.After = min(next.After, left)

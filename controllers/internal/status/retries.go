@@ -1,9 +1,8 @@
 package status
 
 import (
+	"fmt"
 	"time"
-
-	"k8s.io/apimachinery/pkg/util/wait"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
@@ -33,7 +32,10 @@ type Retries struct {
 }
 
 // Judge returns the problem as it is to be reported, and the wait before the next try.
-func (r *Retries) Judge(problem *converge.Problem, health *v1alpha1.Health, slowest time.Duration) (*converge.Problem, time.Duration) {
+// The object's name seeds the jitter, so that objects which fail together retry apart, and a run can be repeated.
+func (r *Retries) Judge(
+	name string, problem *converge.Problem, health *v1alpha1.Health, slowest time.Duration,
+) (*converge.Problem, time.Duration) {
 	if r.reason != problem.Reason {
 		r.reason, r.same = problem.Reason, 0
 	}
@@ -54,7 +56,8 @@ func (r *Retries) Judge(problem *converge.Problem, health *v1alpha1.Health, slow
 	if judged.Severity == converge.NeedsPerson {
 		backoff = doubled(firstStalledRetry, repeats, slowest)
 	}
-	return &judged, wait.Jitter(max(backoff, problem.RetryAfter), 0.1)
+	wait := max(backoff, problem.RetryAfter)
+	return &judged, wait + converge.Offset(wait/10, fmt.Sprint(name, ", try ", r.total))
 }
 
 // RidesOut reports whether a routine check should keep Ready and simply try again.

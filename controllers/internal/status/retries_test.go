@@ -2,6 +2,7 @@ package status
 
 import (
 	"slices"
+	"fmt"
 	"testing"
 	"time"
 
@@ -46,11 +47,30 @@ func TestJudge(t *testing.T) {
 		)
 		SetReady(&health, 1, time.Time{}, tc.before, "")
 		for _, problem := range tc.met {
-			judged, wait = retries.Judge(problem, &health, 10*time.Minute)
+			judged, wait = retries.Judge("ns/object", problem, &health, 10*time.Minute)
 		}
 		if judged.Severity != tc.severity || wait < tc.wait || wait > tc.wait+tc.wait/10 {
 			t.Errorf("%s: severity %d and a wait of %s, want %d and %s", name, judged.Severity, wait, tc.severity, tc.wait)
 		}
+	}
+}
+
+func TestObjectsThatFailTogetherRetryApartAndAlwaysAlike(t *testing.T) {
+	firstWait := func(name string) time.Duration {
+		_, wait := (&Retries{}).Judge(name, &converge.Problem{}, &v1alpha1.Health{}, time.Hour)
+		return wait
+	}
+	tenths := map[time.Duration]bool{}
+	for i := range 100 {
+		name := fmt.Sprintf("ns/partner-%03d", i)
+		wait := firstWait(name)
+		if again := firstWait(name); again != wait {
+			t.Errorf("%s waits %s once and %s again", name, wait, again)
+		}
+		tenths[wait.Truncate(firstRetry/100)] = true
+	}
+	if len(tenths) != 10 {
+		t.Errorf("the waits fall in %d tenths of the jitter's span, want all", len(tenths))
 	}
 }
 
