@@ -25,7 +25,8 @@ func (w *world) braked(removals int) (connection object, users []object) {
 }
 
 func (o object) annotate(name string) {
-	o.patch(fmt.Sprintf("{metadata: {annotations: {%s: v%d}}}", name, worlds.Add(1)))
+	o.w.annotations++
+	o.patch(fmt.Sprintf("{metadata: {annotations: {%s: v%d}}}", name, o.w.annotations))
 }
 
 func brakeOf(connection object) v1alpha1.RemovalBrakeStatus {
@@ -68,30 +69,37 @@ tenantlink_removal_brake_engaged{connection="`+connection.Name+`"} 1
 	equal(w, "on", brakeOf(connection).EngagedAt, nil)
 }
 
-func TestBrakeSweep(t *testing.T) {
-	t.Parallel()
-	play := func(w *world, crashAt int) int {
-		before := w.graphState()
-		connection, users := w.braked(2)
-		w.points, w.crashAt = 0, crashAt
+// deleteUnderTheBrake deletes three objects past a limit of two removals, and approves the rest.
+func (w *world) deleteUnderTheBrake(crashAt int) (points int) {
+	before := w.graphState()
+	connection, users := w.braked(2)
+	points = w.crashing(crashAt, func() {
 		removeAll(users)
 		w.runFor(5 * time.Minute)
-		if made := len(slices.DeleteFunc(w.sim.Writes(), func(r graphsim.Request) bool { return r.Status >= 300 })); made > 2 {
-			w.t.Errorf("%d removals got past a limit of 2", made)
+		made := slices.DeleteFunc(w.sim.Writes(), func(r graphsim.Request) bool { return r.Status >= 300 })
+		if len(made) > 2 {
+			w.t.Errorf("%d removals got past a limit of 2", len(made))
 		}
 		connection.annotate(v1alpha1.ApproveRemovalsAnnotation)
 		for _, user := range users {
 			user.becomesWithin(10*time.Minute, "gone")
 		}
-		equal(w, "Graph", w.graphState(), before)
-		w.hasRoster(private, roster{ada: owner})
-		return w.points
-	}
-	for point := range play(startWorld(t), 0) {
-		if !exhaustive && point%3 != 0 {
-			continue
-		}
-		t.Run(fmt.Sprint("point ", point+1), func(t *testing.T) { play(newWorld(t), point+1) })
+	})
+	equal(w, "Graph", w.graphState(), before)
+	w.hasRoster(private, roster{ada: owner})
+	return points
+}
+
+// TestBrakeSweep stops the operator at every point of a mass deletion that meets the brake.
+// TestBothStoresAgreeOnARenameAndOnTheBrake has the same deletion on the real API server.
+func TestBrakeSweep(t *testing.T) {
+	t.Parallel()
+	points := startMemoryWorld(t).deleteUnderTheBrake(undisturbed)
+	for point := 1; point <= points; point++ {
+		t.Run(fmt.Sprint("point ", point), func(t *testing.T) {
+			t.Parallel()
+			startMemoryWorld(t).deleteUnderTheBrake(point)
+		})
 	}
 }
 

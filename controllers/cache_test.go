@@ -23,7 +23,7 @@ import (
 )
 
 // This file stands in for the informers, so that a test decides when the operator learns of a change.
-// Everything in it comes from the real API server, and goes through the operator's own indexes and handlers.
+// Everything in it comes from the world's API server, and goes through the operator's own indexes and handlers.
 
 // ref identifies an object.
 type ref struct {
@@ -40,7 +40,7 @@ func (r ref) empty() client.Object {
 	if r.kind == "Secret" || r.kind == "Namespace" {
 		gvk = corev1.SchemeGroupVersion.WithKind(r.kind)
 	}
-	obj, err := api.Scheme().New(gvk)
+	obj, err := scheme.New(gvk)
 	if err != nil {
 		panic(err)
 	}
@@ -53,7 +53,7 @@ var (
 )
 
 func (w *world) cachedClient() client.Client {
-	return interceptor.NewClient(api, interceptor.Funcs{
+	return interceptor.NewClient(w.api, interceptor.Funcs{
 		Get: func(_ context.Context, _ client.WithWatch, key client.ObjectKey, obj client.Object, _ ...client.GetOption) error {
 			if namespace, ok := obj.(*metav1.PartialObjectMetadata); ok {
 				namespace.Labels = w.cache[ref{"Namespace", key}].GetLabels()
@@ -86,7 +86,7 @@ func (w *world) cachedClient() client.Client {
 
 // liveReader shows the operator only this world's part of the shared API server.
 func (w *world) liveReader() client.Reader {
-	return interceptor.NewClient(api, interceptor.Funcs{
+	return interceptor.NewClient(w.api, interceptor.Funcs{
 		List: func(ctx context.Context, c client.WithWatch, list client.ObjectList, _ ...client.ListOption) error {
 			return c.List(ctx, list, client.InNamespace(w.namespace))
 		},
@@ -132,6 +132,9 @@ func (w *world) operatorWrite(obj client.Object, write func() error) error {
 	}
 	w.apiWrites++
 	err := write()
+	if w.onWrite != nil {
+		w.onWrite(obj, err)
+	}
 	w.touch(refOf(obj))
 	if err == nil && obj.GetDeletionTimestamp() == nil {
 		w.replies[refOf(obj)] = obj.DeepCopyObject().(client.Object)
@@ -148,7 +151,7 @@ func (w *world) fetch(key ref) client.Object {
 		return obj
 	}
 	obj := key.empty()
-	err := api.Get(w.ctx, key.ObjectKey, obj)
+	err := w.api.Get(w.ctx, key.ObjectKey, obj)
 	if apierrors.IsNotFound(err) {
 		return nil
 	}

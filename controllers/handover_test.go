@@ -45,22 +45,24 @@ func TestRenameSweep(t *testing.T) {
 				successor := old.renamed("a-successor")
 				verdicts := successor.verdicts()
 				w.writes()
-				w.points, w.crashAt = 0, crashAt
-				rename(old, successor, spec)
-				old.gone()
-				successor.becomesWithin(time.Hour, "InSync")
-				points, w.crashAt = w.points, 0
+				points = w.crashing(crashAt, func() {
+					rename(old, successor, spec)
+					old.gone()
+					successor.becomesWithin(time.Hour, "InSync")
+				})
 				equal(w, "writes of the rename", slices.DeleteFunc(w.writes(), renamesMarker), nil)
 				equal(w, "ever Stalled", slices.ContainsFunc(*verdicts, func(v string) bool { return strings.HasSuffix(v, "!") }), false)
 				successor.remove().becomesWithin(2*time.Hour, "gone")
 				equal(w, "Graph at the end", w.graphState(), reference[len(reference)-1].state)
 				return points
 			}
-			for point := range play(startWorld(t, s.setups...), 0) {
-				// The hand-over is the same for every kind, so two stand for all unless the run is exhaustive.
-				if exhaustive || s.name == "new partner" || s.name == "owned claims policy" {
-					t.Run(fmt.Sprint(order, " point ", point+1), func(t *testing.T) { play(newWorld(t, s.setups...), point+1) })
-				}
+			play(startWorld(t, s.setups...), undisturbed)
+			points := play(startMemoryWorld(t, s.setups...), undisturbed)
+			for point := 1; point <= points; point++ {
+				t.Run(fmt.Sprint(order, " point ", point), func(t *testing.T) {
+					t.Parallel()
+					play(startMemoryWorld(t, s.setups...), point)
+				})
 			}
 		}
 	})

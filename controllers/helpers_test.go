@@ -58,7 +58,7 @@ func applyManifest(w *world, key ref, spec string) error {
 	if err != nil {
 		return err
 	}
-	return api.Apply(w.ctx, client.ApplyConfigurationFromUnstructured(obj), client.FieldOwner("test"), client.ForceOwnership)
+	return w.api.Apply(w.ctx, client.ApplyConfigurationFromUnstructured(obj), client.FieldOwner("test"), client.ForceOwnership)
 }
 
 // object is a test's handle on an object.
@@ -71,7 +71,7 @@ type object struct {
 
 func (w *world) create(obj client.Object) {
 	w.t.Helper()
-	w.must(api.Create(w.ctx, obj))
+	w.must(w.api.Create(w.ctx, obj))
 	w.touch(refOf(obj))
 }
 
@@ -124,9 +124,9 @@ func (o object) patch(merge string, subresource ...string) object {
 	body, err := yaml.YAMLToJSON([]byte(expand(merge, o.w.namespace)))
 	o.w.must(err)
 	if patch := client.RawPatch(types.MergePatchType, body); len(subresource) > 0 {
-		o.w.must(api.Status().Patch(o.w.ctx, obj, patch))
+		o.w.must(o.w.api.Status().Patch(o.w.ctx, obj, patch))
 	} else {
-		o.w.must(api.Patch(o.w.ctx, obj, patch))
+		o.w.must(o.w.api.Patch(o.w.ctx, obj, patch))
 	}
 	o.w.touch(o.ref)
 	return o
@@ -148,7 +148,7 @@ func (o object) remove() object {
 	obj := o.empty()
 	obj.SetNamespace(o.Namespace)
 	obj.SetName(o.Name)
-	o.w.must(api.Delete(o.w.ctx, obj))
+	o.w.must(o.w.api.Delete(o.w.ctx, obj))
 	o.w.touch(o.ref)
 	return o
 }

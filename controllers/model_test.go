@@ -61,13 +61,19 @@ func TestAgainstModels(t *testing.T) {
 	for _, m := range models {
 		t.Run(m.kind, func(t *testing.T) {
 			t.Parallel()
-			rapid.Check(t, m.explore)
+			// The first sequence runs on the real API server, and the others in memory.
+			startNext := startWorld
+			rapid.Check(t, func(t *rapid.T) {
+				w := startNext(t, m.setups...)
+				startNext = startMemoryWorld
+				m.explore(t, w)
+			})
 		})
 	}
 }
 
-func (m modelled) explore(t *rapid.T) {
-	w, expected := startWorld(t, m.setups...), m.new()
+func (m modelled) explore(t *rapid.T, w *world) {
+	expected := m.new()
 	if rapid.Bool().Draw(t, "lag") {
 		w.sim.SetReadLag(time.Minute)
 	}

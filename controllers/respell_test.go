@@ -39,11 +39,14 @@ func TestRespellingCostsNoWriteWhereverTheOperatorStops(t *testing.T) {
 			obj := connections[1].apply(r.kind, "subject", r.first, r.spec).ready()
 			w.runFor(time.Minute)
 			w.writes()
-			for point := range 4 {
-				w.points, w.crashAt = 0, point
-				obj = obj.through(connections[point%2], []string{r.right, r.first}[point%2]).edit(r.spec).ready()
+			there := func() { obj = obj.through(connections[0], r.right).edit(r.spec).ready() }
+			back := func() { obj = obj.through(connections[1], r.first).edit(r.spec).ready() }
+			points := w.crashing(undisturbed, there)
+			equal(w, "points on the way back", w.crashing(undisturbed, back), points)
+			for point := 1; point <= points; point++ {
+				w.crashing(point, there)
+				w.crashing(point, back)
 			}
-			w.crashAt = 0
 			w.wrote()
 			obj.remove().gone()
 			equal(w, "Graph", w.graphState(), before)

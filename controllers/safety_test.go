@@ -1,12 +1,10 @@
 package controllers
 
 import (
-	"fmt"
-	"maps"
 	"os"
 	"reflect"
 	"slices"
-	"sync/atomic"
+	"sync"
 	"testing"
 	"time"
 
@@ -16,120 +14,42 @@ import (
 // exhaustive is set by make test-long.
 var exhaustive = os.Getenv("TENANTLINK_TEST_ALL") != ""
 
-// eachScenario records an undisturbed run of every scenario and hands it to test.
+// eachScenario hands every scenario to test, with the record of an undisturbed run on the real API server.
 func eachScenario(t *testing.T, test func(t *testing.T, s scenario, reference []outcome)) {
 	t.Parallel()
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
-			w := newWorld(t, s.setups...)
-			before := w.graphState()
-			reference := s.play(w, nil, func() {})
-			if reference[0].state == before || reference[len(reference)-1].state == reference[len(reference)-2].state {
-				t.Fatalf("creating or deleting the object changed nothing:\n%s", before)
-			}
-			test(t, s, reference)
+			t.Parallel()
+			test(t, s, s.reference(t))
 		})
 	}
+}
+
+// references holds the outcomes of each scenario's reference run by its name, so that tests share that run.
+var references sync.Map
+
+func (s scenario) reference(t *testing.T) []outcome {
+	if known, ok := references.Load(s.name); ok {
+		return known.([]outcome)
+	}
+	w := startWorld(t, s.setups...)
+	before := w.graphState()
+	reference := s.play(w, nil, func() {})
+	last := len(reference) - 1
+	if reference[0].state == before || reference[last].state == reference[last-1].state {
+		t.Fatalf("creating or deleting the object changed nothing:\n%s", before)
+	}
+	references.Store(s.name, reference)
+	return reference
 }
 
 func most(reference []outcome, count func(outcome) int) int {
 	return count(slices.MaxFunc(reference, func(a, b outcome) int { return count(a) - count(b) }))
 }
 
-// variants are the conditions under which a sweep is run. Read lag is the harder one.
+// variants are the conditions under which a sweep is run.
 func variants(s scenario) map[string][]setup {
-	all := map[string][]setup{"lagging": append(slices.Clip(s.setups), lagging)}
-	if exhaustive {
-		all["prompt"] = s.setups
-	}
-	return all
-}
-
-// TestCrashSweep stops the operator before and after every write to Graph and to the API server.
-// The points come from a recorded run, so a new write is covered without a change here. Only an exhaustive run repeats them without read lag.
-func TestCrashSweep(t *testing.T) {
-	eachScenario(t, func(t *testing.T, s scenario, reference []outcome) {
-		for variant, setups := range variants(s) {
-			recorded := s.play(startWorld(t, setups...), reference, func() {})
-			for point := 1; point <= most(recorded, func(o outcome) int { return o.points }); point++ {
-				t.Run(fmt.Sprint(variant, " point ", point), func(t *testing.T) {
-					w := newWorld(t, setups...)
-					first := w.op
-					s.play(w, reference, func() { w.crashAt = point })
-					// Under lag the number of later points depends on the polls, which are jittered.
-					if w.op == first && (variant == "prompt" || point <= 4) {
-						t.Error("the operator never crashed")
-					}
-				})
-			}
-		}
-	})
-}
-
-var faults = map[string]graphsim.Fault{
-	"401":                     {Status: 401},
-	"403":                     {Status: 403},
-	"404":                     {Status: 404},
-	"409 concurrency":         {Status: 409, Code: "Directory_ConcurrencyViolation"},
-	"429":                     {Status: 429, RetryAfter: 2128 * time.Millisecond},
-	"429 without Retry-After": {Status: 429},
-	"500":                     {Status: 500},
-	"503":                     {Status: 503},
-	"HTML page":               {Status: 502, HTML: true},
-	"cut body":                {CutBody: true},
-	"hang":                    {Hang: true},
-	"lost reply":              {LoseReply: true},
-	"applied, then 409":       {Apply: true, Status: 409},
-	"applied, then 429":       {Apply: true, Status: 429, RetryAfter: time.Second},
-	"applied, then 500":       {Apply: true, Status: 500},
-	"applied, then 503":       {Apply: true, Status: 503},
-}
-
-// TestFaultMatrix meets every request of each phase with every fault, with and without read lag. Unless exhaustive,
-// each request meets one fault in turn without lag, and each write also a lost reply under lag.
-func TestFaultMatrix(t *testing.T) {
-	eachScenario(t, func(t *testing.T, s scenario, reference []outcome) {
-		for request := range most(reference, func(o outcome) int { return o.requests }) {
-			isWrite := slices.ContainsFunc(reference, func(o outcome) bool { return slices.Contains(o.writes, request) })
-			names := slices.DeleteFunc(slices.Sorted(maps.Keys(faults)), func(name string) bool { return faults[name].Apply && !isWrite })
-			for i, name := range names {
-				run := func(variant string, setups ...setup) {
-					t.Run(fmt.Sprint(variant, " ", name, " at request ", request), func(t *testing.T) {
-						playWithFault(newWorld(t, setups...), s, reference, faults[name], request)
-					})
-				}
-				if exhaustive || i == (request+len(s.name))%len(names) {
-					run("prompt", s.setups...)
-				}
-				if exhaustive || isWrite && name == "lost reply" {
-					run("lagging", variants(s)["lagging"]...)
-				}
-			}
-		}
-	})
-}
-
-func playWithFault(w *world, s scenario, reference []outcome, fault graphsim.Fault, request int) {
-	if fault.Hang {
-		w.graph.Timeout = 300 * time.Millisecond
-		w.restart()
-	}
-	if fault.Apply {
-		w.appliedFailure = fault.Status
-	}
-	var seen, hits atomic.Int32
-	fault.Match = func(graphsim.Request) bool {
-		hit := int(seen.Add(1))-1 == request
-		if hit {
-			hits.Add(1)
-		}
-		return hit
-	}
-	w.sim.Inject(fault)
-	s.play(w, reference, func() { seen.Store(0) })
-	if request == 0 && hits.Load() == 0 {
-		w.t.Errorf("the fault never struck")
-	}
+	return map[string][]setup{"prompt": s.setups, "lagging": s.withLag()}
 }
 
 // switchTopics names the first switch of each topic, and the kinds that it concerns. Those before any concern all.
@@ -155,7 +75,8 @@ func TestEveryAssumptionBothWays(t *testing.T) {
 			}
 			for variant, setups := range variants(s) {
 				t.Run(variant+" "+field.Name, func(t *testing.T) {
-					w := newWorld(t, append(slices.Clip(setups), func(c *graphsim.Config) {
+					t.Parallel()
+					w := startMemoryWorld(t, append(slices.Clip(setups), func(c *graphsim.Config) {
 						reflect.ValueOf(&c.Assumptions).Elem().FieldByName(field.Name).SetBool(true)
 					})...)
 					s.play(w, reference, func() {})

@@ -93,6 +93,8 @@ var scenarios = []scenario{{
 	permissions: []string{claimsWrite, policyRead, appsWrite}, observe: []string{policyRead, appsRead},
 }}
 
+func (s scenario) withLag() []setup { return append(slices.Clip(s.setups), lagging) }
+
 func quickQueue(c *graphsim.Config) {
 	c.RoleChangeDuration, c.RemovalDuration = 2*time.Second, 2*time.Second
 }
@@ -130,10 +132,10 @@ func (w *world) graphState() string {
 // outcome is what one phase of a scenario came to.
 type outcome struct {
 	state string
-	// points and requests count the places where the phase could be disturbed.
-	points, requests int
-	// writes are the places of the writes among the requests.
-	writes []int
+	// points counts the places where the operator could crash, and crashes those where it did.
+	points, crashes int
+	// requests are those that Graph received, oldest first.
+	requests []graphsim.Request
 	// creations counts the writes that Graph carried out and that must not be repeated.
 	creations int
 }
@@ -146,7 +148,7 @@ func (s scenario) play(w *world, reference []outcome, disturb func()) []outcome 
 	var outcomes []outcome
 	for phase := range len(s.specs) + 1 {
 		w.sim.ResetRequests()
-		w.points, w.crashAt = 0, 0
+		w.points, w.crashAt, w.crashes = 0, undisturbed, 0
 		want := "InSync"
 		switch {
 		case phase == 0:
@@ -174,12 +176,8 @@ func (s scenario) play(w *world, reference []outcome, disturb func()) []outcome 
 }
 
 func (w *world) outcome() outcome {
-	result := outcome{state: w.graphState(), points: w.points}
-	for _, r := range w.sim.Requests() {
-		if r.IsWrite() {
-			result.writes = append(result.writes, result.requests)
-		}
-		result.requests++
+	result := outcome{state: w.graphState(), points: w.points, crashes: w.crashes, requests: w.sim.Requests()}
+	for _, r := range result.requests {
 		carriedOut := r.Status/100 == 2 || r.Status != 0 && r.Status == w.appliedFailure
 		if carriedOut && (slices.Contains([]string{"POST " + policies, "PUT " + mto, sendJoin}, r.String()) || isSyncCreation(r)) {
 			result.creations++

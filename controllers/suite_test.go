@@ -13,7 +13,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
 )
 
-// One real API server serves all tests; each test has its own namespace, emulator and clock.
+// One real API server serves all tests but the repetitions of a sweep.
+// Each test has its own namespace, emulator and clock.
 var (
 	apiConfig *rest.Config
 	api       client.WithWatch

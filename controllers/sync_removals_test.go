@@ -105,10 +105,7 @@ func TestAnApprovalOutlastsACrashAndManySlices(t *testing.T) {
 		handMade("Old", ids...)(c)
 	})
 	sync := w.sync("users: [$ada], exclusive: true, servicePrincipalId: "+madeByHand).becomes("RemovalLimit!", "130 users", "and 127 more")
-	first := w.op
-	w.crashAt = w.points + 41
-	sync.approveSync().becomesWithin(10*time.Minute, "InSync")
-	equal(w, "crashed", w.op != first, true)
+	w.crashing(41, func() { sync.approveSync().becomesWithin(10*time.Minute, "InSync") })
 	equal(w, "assigned", w.configuration().Assigned, []string{ada})
 }
 
@@ -201,8 +198,10 @@ func TestHeldDeletionsAreForcedOnceWhateverGoesWrong(t *testing.T) {
 			w := newWorld(t, syncConsent)
 			sync := w.quarantined(lowThreshold)
 			w.sim.SetReadLag(time.Minute)
-			w.crashAt = w.points + point
-			sync.patch("{metadata: {annotations: {tenantlink.dev/approve-removals-at: now}}}").becomesWithin(10*time.Minute, "InSync")
+			w.crashing(point, func() {
+				sync.patch("{metadata: {annotations: {tenantlink.dev/approve-removals-at: now}}}")
+				sync.becomesWithin(10*time.Minute, "InSync")
+			})
 			forced := 0
 			for _, write := range w.sim.Writes() {
 				if write.Status == 204 {

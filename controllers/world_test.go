@@ -39,11 +39,12 @@ type tester interface {
 	Cleanup(func())
 }
 
-// world runs the operator against the real API server and the emulator, one reconcile at a
+// world runs the operator against an API server and the emulator, one reconcile at a
 // time. It moves the clock from each requeue to the next, so that hours pass in milliseconds.
 type world struct {
 	t         tester
 	ctx       context.Context
+	api       client.WithWatch
 	namespace string
 	clock     *clocktesting.FakeClock
 	sim       *graphsim.Server
@@ -61,17 +62,23 @@ type world struct {
 	events    []string
 	logs      []string
 	apiWrites int
+	// annotations counts the calls of annotate, so that each has a new value.
+	annotations int
 	// apiFailures is how many of the next writes to the API server fail.
 	apiFailures atomic.Int32
 	// appliedFailure is the status of an injected fault that lets its write through.
 	appliedFailure int
 	// onStatus sees every status that the operator stores.
 	onStatus func(client.Object)
+	// onWrite sees every write of the operator's to the API server, and its outcome.
+	onWrite func(client.Object, error)
 
 	crashMu sync.Mutex
-	// crashAt counts down the points before and after each write; points counts those passed.
+	// There is a point before and after each write. points counts those passed, and the operator stops at crashAt.
 	crashAt, points int
 	crashed         bool
+	// crashes counts how often the operator has stopped at a point and been restarted.
+	crashes int
 }
 
 const grace = 15 * time.Second
@@ -83,10 +90,23 @@ func newWorld(t *testing.T, setups ...setup) *world {
 	return startWorld(t, setups...)
 }
 
+// startWorld starts a world on the real API server, in a namespace of its own.
 func startWorld(t tester, setups ...setup) *world {
 	t.Helper()
+	return startWorldOn(t, api, fmt.Sprintf("w%d", worlds.Add(1)), setups...)
+}
+
+// startMemoryWorld is for the repetitions of a sweep, whose first run is on the real API server.
+// Names seed the operator's jitter, so all such worlds have the same, and take the same course until disturbed.
+func startMemoryWorld(t tester, setups ...setup) *world {
+	t.Helper()
+	return startWorldOn(t, newMemoryStore(), "memory", setups...)
+}
+
+func startWorldOn(t tester, store client.WithWatch, namespace string, setups ...setup) *world {
+	t.Helper()
 	w := &world{
-		t: t, namespace: fmt.Sprintf("w%d", worlds.Add(1)), clock: clocktesting.NewFakeClock(start),
+		t: t, api: store, namespace: namespace, clock: clocktesting.NewFakeClock(start),
 		cache: map[ref]client.Object{}, replies: map[ref]client.Object{},
 	}
 	w.ctx = log.IntoContext(context.Background(), funcr.New(func(_, line string) { w.logs = append(w.logs, line) }, funcr.Options{}))
@@ -177,6 +197,19 @@ func (w *world) crashPoint(peek bool) bool {
 	return w.crashed
 }
 
+// crashing has the operator stop at the given point of step, and fails unless that happened.
+// It returns how many points step passed. With the point undisturbed, it only counts them.
+func (w *world) crashing(point int, step func()) (points int) {
+	w.t.Helper()
+	w.points, w.crashAt, w.crashes = 0, point, 0
+	step()
+	w.crashAt = undisturbed
+	if point != undisturbed && w.crashes != 1 {
+		w.t.Errorf("the operator crashed %d times at point %d of %d, want once", w.crashes, point, w.points)
+	}
+	return w.points
+}
+
 // stepUntil runs the next reconcile that is due by the deadline, and reports whether there was one.
 func (w *world) stepUntil(deadline time.Time) bool {
 	w.t.Helper()
@@ -200,6 +233,7 @@ func (w *world) stepUntil(deadline time.Time) bool {
 	}
 	next, err := reconcile(w.ctx, key.ObjectKey)
 	if w.crashPoint(true) {
+		w.crashes++
 		w.clock.Step(2 * time.Second)
 		w.restart()
 		return true

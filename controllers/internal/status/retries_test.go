@@ -1,8 +1,8 @@
 package status
 
 import (
-	"slices"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
