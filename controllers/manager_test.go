@@ -40,7 +40,10 @@ func (w *world) startManager() (stop func()) {
 	pool, err := graph.NewPool(w.graph)
 	w.must(err)
 	ctx, cancel := context.WithCancel(context.Background())
-	w.must(Setup(ctx, mgr, Options{Namespace: w.namespace, Graph: pool, Clock: w.clock, Metrics: NewMetrics(prometheus.NewRegistry())}))
+	w.must(Setup(ctx, mgr, Options{
+		Namespace: w.namespace, Graph: pool, Clock: w.clock, HandoverGrace: grace,
+		Metrics: NewMetrics(prometheus.NewRegistry()),
+	}))
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
