@@ -56,7 +56,9 @@ func slim(in any) (any, error) {
 	return in, nil
 }
 
-// intern makes equal strings share their bytes. Those of a thousand objects' conditions, settings and ids are mostly equal.
+// intern makes equal strings share their bytes, as most strings in the conditions and settings of many objects can.
+// No handle is kept, so only objects that arrive between two garbage collections share. That is enough, because the
+// items of a list arrive together. BenchmarkCachedObject measures the saving.
 func intern(value reflect.Value) {
 	switch value.Kind() {
 	case reflect.Pointer:
