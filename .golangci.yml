@@ -16,7 +16,7 @@ linters:
           deny:
             - {pkg: github.com/Azure/azure-sdk-for-go/, desc: "only the transport signs in"}
         no-cluster:
-          files: ["**/internal/{brake,converge,grant,graph,journal,kinds}/**"]
+          files: ["**/internal/{brake,converge,grant,graph,journal,kinds,origin,projection}/**"]
           deny:
             - {pkg: k8s.io/client-go, desc: "the plugin runs this code too, without a cluster"}
             - {pkg: sigs.k8s.io/controller-runtime, desc: "the plugin runs this code too, without a cluster"}
@@ -28,7 +28,7 @@ linters:
           allow:
             - github.com/tenantlink/tenantlink/api/
         journal:
-          files: ["**/internal/journal/*.go"]
+          files: ["**/internal/{journal,origin}/*.go"]
           list-mode: lax
           deny: [{pkg: github.com/tenantlink/tenantlink/, desc: "imports run one way; see docs/architecture.md"}]
           allow:
@@ -59,6 +59,17 @@ linters:
             - github.com/tenantlink/tenantlink/internal/graph
             - github.com/tenantlink/tenantlink/internal/journal
             - github.com/tenantlink/tenantlink/internal/kinds/crosstenant
+            - github.com/tenantlink/tenantlink/internal/origin
+        projection:
+          files: ["**/internal/projection/*.go", "!$test"]
+          list-mode: lax
+          deny: [{pkg: github.com/tenantlink/tenantlink/, desc: "imports run one way; see docs/architecture.md"}]
+          allow:
+            - github.com/tenantlink/tenantlink/api/
+            - github.com/tenantlink/tenantlink/internal/converge
+            - github.com/tenantlink/tenantlink/internal/graph
+            - github.com/tenantlink/tenantlink/internal/kinds
+            - github.com/tenantlink/tenantlink/internal/origin
         below-the-loop:
           files: ["**/controllers/internal/{lookup,queue,status}/*.go"]
           list-mode: lax

@@ -6,17 +6,15 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/cli/display"
-	"github.com/tenantlink/tenantlink/internal/cli/manifest"
 	"github.com/tenantlink/tenantlink/internal/cli/reach"
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
 type accessFlags struct {
-	inputFlags
+	sources sourceFlags
 	reach.Question
 	groups                     []string
 	sharedChannel, inOffice365 bool
@@ -32,8 +30,11 @@ func (a *app) accessCommand() *cobra.Command {
 partner over default, and name the rule that decides on each side.
 
 With -f the manifests are weighed, without it the live tenants, and with -f and --live
-the manifests over the live tenants. A TENANT is a tenant id, a TenantConnection in the
-input, or a domain; several names for one tenant are joined with commas.
+the manifests over the live tenants. What becomes of a setting that has left a manifest
+depends on the object's status, which --from-cluster reads.
+
+A TENANT is a tenant id, a TenantConnection in the input, or a domain; several names for
+one tenant are joined with commas.
 
 Exit status: 0 allowed, 1 blocked, 2 an error, 3 unknown.`,
 		Example: `  kubectl tenantlink access --from fabrikam.com --to contoso.com --user ada@fabrikam.com --shared-channel
@@ -42,7 +43,7 @@ Exit status: 0 allowed, 1 blocked, 2 an error, 3 unknown.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return a.access(cmd, f) },
 	}
-	f.addTo(cmd)
+	f.sources.addTo(cmd)
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.From, "from", nil, "the user's own tenant")
 	flags.StringSliceVar(&f.To, "to", nil, "the tenant that hosts the application or the channel")
@@ -52,7 +53,6 @@ Exit status: 0 allowed, 1 blocked, 2 an error, 3 unknown.`,
 	flags.BoolVar(&f.sharedChannel, "shared-channel", false, "ask about a Teams shared channel: --app Office365 --direct-connect")
 	flags.BoolVar(&f.DirectConnect, "direct-connect", false, "weigh B2B direct connect, and not B2B collaboration (guests)")
 	flags.BoolVar(&f.inOffice365, "in-office365", false, "whether the applications named by id are part of Office365 (default unknown)")
-	flags.BoolVar(&f.Live, "live", false, "read from Graph what the manifests leave open")
 	choiceFlag(cmd, flags, &f.output, "output", "o", "output format", "text", "json")
 	complete(cmd, "app", v1alpha1.Office365)
 	for _, name := range []string{"from", "to", "user", "groups"} {
@@ -61,7 +61,7 @@ Exit status: 0 allowed, 1 blocked, 2 an error, 3 unknown.`,
 	return cmd
 }
 
-func (f *accessFlags) check(flags *pflag.FlagSet) error {
+func (f *accessFlags) check(cmd *cobra.Command) error {
 	switch {
 	case len(f.From) == 0 || len(f.To) == 0:
 		return errors.New("name the user's tenant with --from, and the other with --to")
@@ -69,15 +69,18 @@ func (f *accessFlags) check(flags *pflag.FlagSet) error {
 		return errors.New("give exactly one of --app and --shared-channel")
 	case f.User != "" && !graph.IsGUID(f.User) && !strings.Contains(f.User, "@"):
 		return fmt.Errorf("--user: %q is neither an object id nor a UPN such as ada@fabrikam.com", f.User)
-	case f.sharedChannel || strings.EqualFold(f.Application, v1alpha1.Office365):
-		f.Application, f.DirectConnect = v1alpha1.Office365, f.DirectConnect || f.sharedChannel
+	case f.sharedChannel:
+		f.Application, f.DirectConnect = v1alpha1.Office365, true
+	case strings.EqualFold(f.Application, v1alpha1.Office365):
+		f.Application = v1alpha1.Office365
 	case !graph.IsGUID(f.Application):
 		return fmt.Errorf("--app: %q is neither an application (client) id nor Office365", f.Application)
 	}
-	if len(f.paths) == 0 && flags.Changed("live") && !f.Live {
-		return errors.New("--live=false leaves nothing to weigh; name manifests with -f")
+	if err := f.sources.check(cmd, "weigh"); err != nil {
+		return err
 	}
-	f.Live = f.Live || len(f.paths) == 0
+	f.Live = f.sources.live
+	flags := cmd.Flags()
 	if flags.Changed("in-office365") {
 		f.InOffice365 = &f.inOffice365
 	}
@@ -88,26 +91,27 @@ func (f *accessFlags) check(flags *pflag.FlagSet) error {
 	return err
 }
 
-func (a *app) access(cmd *cobra.Command, f accessFlags) (err error) {
-	if err := f.check(cmd.Flags()); err != nil {
+var exitStatusOf = map[reach.Verdict]int{reach.Allowed: ExitOK, reach.Blocked: ExitFinding, reach.Unknown: ExitUnknown}
+
+func (a *app) access(cmd *cobra.Command, f accessFlags) error {
+	if err := f.check(cmd); err != nil {
 		return err
 	}
-	input := &manifest.Input{}
-	if len(f.paths) > 0 {
-		if input, err = a.readInput(f.inputFlags); err != nil {
-			return err
-		}
+	s, err := a.readSources(cmd.Context(), f.sources)
+	if err != nil {
+		return err
 	}
+	s.input.Connections = append(s.input.Connections, s.connections...)
 	reader, err := a.reader()
 	if err != nil {
 		return err
 	}
 	defer reader.Close()
-	answer, err := reach.Ask(cmd.Context(), reader, input, f.Question)
+	answer, err := reach.Ask(cmd.Context(), reader, s.input, s.cluster, f.Question)
 	if err != nil {
 		return err
 	}
-	a.status = map[reach.Verdict]int{reach.Allowed: ExitOK, reach.Blocked: ExitFinding, reach.Unknown: ExitUnknown}[answer.Verdict]
+	a.status = exitStatusOf[answer.Verdict]
 	if f.output == "json" {
 		return display.JSON(a.Stdout, answer)
 	}

@@ -117,3 +117,30 @@ func TestAccessLive(t *testing.T) {
 	w.sim.Admin(fabrikam).SetSecret(clientID, "other")
 	ask().expect(3, "cannot sign in to tenant "+fabrikam, contoso+" (Contoso, contoso.example): allowed")
 }
+
+func TestAccessSaysWhatOnlyStatusCouldTell(t *testing.T) {
+	w := newWorld(t, func(c *graphsim.Config) {
+		c.Tenants[0].Partners = []graphsim.Partner{{TenantID: fabrikam, B2BCollaborationInbound: graphsim.BlockAll()}}
+	})
+	toFabrikam := func(spec string) string { return connections + partner("p", "tenantId: "+fabrikam+", "+spec) }
+	openDefault := object("CrossTenantDefaultPolicy", "d", "contoso", "b2bCollaborationInbound: "+open)
+	letOut := object("CrossTenantDefaultPolicy", "f", "fabrikam", "b2bCollaborationOutbound: "+open)
+	const app, live = "--app Office365", "--app Office365 --live"
+
+	w.ask(toFabrikam("exclusive: true"), live).expect(3, "default/p (<stdin>:", "is exclusive", "pass --from-cluster")
+	w.ask(toFabrikam("exclusive: true")+openDefault+letOut, app).expect(0, "It is unknown whether")
+	w.ask(toFabrikam("exclusive: true, inherit: [b2bCollaborationInbound]"), live).expect(0, "!caveat")
+	w.ask(toFabrikam(""), live).expect(1, "the partner entry for", "It is unknown whether")
+
+	// Where the tenant holds no value of its own, there is none to keep. One may be put back, if inherit listed it.
+	w.admin(contoso, "PATCH", partnerPath+fabrikam, `{"b2bCollaborationInbound": null}`)
+	w.ask(toFabrikam("exclusive: true"), live).expect(0, "the default policy (live)", "It is unknown whether")
+	exclusiveDefault := connections + object("CrossTenantDefaultPolicy", "d", "contoso", "exclusive: true")
+	w.ask(exclusiveDefault, live).expect(0, "Microsoft's default", "!caveat")
+	w.admin(contoso, "PATCH", "/policies/crossTenantAccessPolicy/default", `{"b2bCollaborationInbound": `+closed+"}")
+	w.ask(exclusiveDefault, live).expect(3, "default/d (<stdin>:", "pass --from-cluster")
+
+	w.ask(connections, app+" --kubeconfig k").expect(2, "only with --from-cluster")
+	w.ask(connections, app+" --from-cluster --live=false").expect(2, "leave out --live=false")
+	w.run("", "map", "--from-cluster").expect(2, "name them with -f")
+}

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -11,7 +12,7 @@ import (
 )
 
 type mapFlags struct {
-	inputFlags
+	sources sourceFlags
 	tenantmap.Options
 	output string
 }
@@ -25,7 +26,8 @@ func (a *app) mapCommand() *cobra.Command {
 What only one side allows is thick and red.
 
 With -f the manifests are drawn, without it the live tenant, and with -f and --live
-the manifests over the live tenants.
+the manifests over the live tenants. What becomes of a setting that has left a manifest
+depends on the object's status, which --from-cluster reads.
 
 Exit status: 0 drawn, 2 an error.`,
 		Example: `  kubectl tenantlink map -f manifests/ -o markdown
@@ -34,9 +36,8 @@ Exit status: 0 drawn, 2 an error.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return a.drawMap(cmd, f) },
 	}
-	f.addTo(cmd)
+	f.sources.addTo(cmd)
 	flags := cmd.Flags()
-	flags.BoolVar(&f.Live, "live", false, "read from Graph what the manifests leave open")
 	flags.StringSliceVar(&f.Tenants, "tenant", nil, "id of a further tenant to read with the same app, to see its side too; may be repeated")
 	flags.StringToStringVar(&f.Domains, "domain", nil, "DOMAIN=TENANT: the tenant id or TenantConnection behind a partner's domain; may be repeated")
 	flags.IntVar(&f.GroupFrom, "group-from", 4, "draw this many or more tenants with equal relations as one; 0 draws each")
@@ -48,10 +49,11 @@ Exit status: 0 drawn, 2 an error.`,
 }
 
 func (f *mapFlags) check(cmd *cobra.Command) (err error) {
-	if len(f.paths) == 0 && cmd.Flags().Changed("live") && !f.Live {
-		return errors.New("--live=false leaves nothing to draw; name manifests with -f")
+	if err := f.sources.check(cmd, "draw"); err != nil {
+		return err
 	}
-	switch f.Live = f.Live || len(f.paths) == 0; {
+	f.Live = f.sources.live
+	switch {
 	case f.GroupFrom < 0 || f.GroupFrom == 1:
 		return errors.New("--group-from must be 2 or more, or 0 to draw each tenant")
 	case len(f.Tenants) > 0 && !f.Live:
@@ -61,17 +63,23 @@ func (f *mapFlags) check(cmd *cobra.Command) (err error) {
 	return err
 }
 
-func (a *app) drawMap(cmd *cobra.Command, f mapFlags) (err error) {
+func (a *app) drawMap(cmd *cobra.Command, f mapFlags) error {
 	if err := f.check(cmd); err != nil {
 		return err
 	}
-	input := &manifest.Input{}
-	if len(f.paths) > 0 {
-		if input, err = a.readInput(f.inputFlags); err != nil {
-			return err
-		}
-		if len(input.Objects)+len(input.Connections) == 0 {
-			return errors.New("-f holds no tenantlink object; name other files, or leave it out to draw the live tenant")
+	s, err := a.readSources(cmd.Context(), f.sources)
+	if err != nil {
+		return err
+	}
+	input := s.input
+	if len(f.sources.input.paths) > 0 && len(input.Objects)+len(input.Connections) == 0 {
+		return errors.New("-f holds no tenantlink object; name other files, or leave it out to draw the live tenant")
+	}
+	// Each connection's tenant is read and drawn, so take only those of the cluster's that the manifests use.
+	for _, connection := range s.connections {
+		usesIt := func(obj manifest.Object) bool { return obj.CommonSpec().ConnectionRef.Name == connection.Name }
+		if slices.ContainsFunc(input.Objects, usesIt) {
+			input.Connections = append(input.Connections, connection)
 		}
 	}
 	reader, err := a.reader()
@@ -79,11 +87,17 @@ func (a *app) drawMap(cmd *cobra.Command, f mapFlags) (err error) {
 		return err
 	}
 	defer reader.Close()
-	diagram, err := tenantmap.Draw(cmd.Context(), reader, input, f.Options)
+	diagram, err := tenantmap.Draw(cmd.Context(), reader, input, s.cluster, f.Options)
 	if err != nil {
 		return err
 	}
-	render := map[string]func() string{"mermaid": diagram.Mermaid, "markdown": diagram.Markdown, "dot": diagram.DOT}[f.output]
+	render := diagram.Mermaid
+	switch f.output {
+	case "markdown":
+		render = diagram.Markdown
+	case "dot":
+		render = diagram.DOT
+	}
 	_, err = io.WriteString(a.Stdout, render())
 	return err
 }

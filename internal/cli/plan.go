@@ -4,25 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 	"k8s.io/apimachinery/pkg/labels"
-	"k8s.io/client-go/rest"
-	"k8s.io/client-go/tools/clientcmd"
 
 	"github.com/tenantlink/tenantlink/internal/cli/display"
 	"github.com/tenantlink/tenantlink/internal/cli/plan"
 )
 
-const clusterTimeout = 30 * time.Second
-
 type planFlags struct {
-	inputFlags
-	output                            string
-	fromCluster, prune, allNamespaces bool
-	selector                          string
-	kubeconfig, context               string
+	input                inputFlags
+	cluster              clusterFlags
+	output               string
+	prune, allNamespaces bool
+	selector             string
 }
 
 func (a *app) planCommand() *cobra.Command {
@@ -39,25 +34,22 @@ Exit status: 0 no change, 1 changes, 2 an error.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return a.plan(cmd.Context(), f) },
 	}
-	f.addTo(cmd)
+	f.input.addTo(cmd)
+	f.cluster.addTo(cmd, "read status, owners and TenantConnections from the cluster, to show every removal")
 	flags := cmd.Flags()
 	choiceFlag(cmd, flags, &f.output, "output", "o", "output format", "text", "json", "markdown")
-	flags.BoolVar(&f.fromCluster, "from-cluster", false, "read status, owners and TenantConnections from the cluster, to show every removal")
-	flags.StringVar(&f.kubeconfig, "kubeconfig", "", "kubeconfig file for --from-cluster")
-	flags.StringVar(&f.context, "context", "", "kubeconfig context for --from-cluster")
 	flags.BoolVar(&f.prune, "prune", false, "with --from-cluster, also plan the deletion of the objects that the input lacks")
 	flags.StringVarP(&f.selector, "selector", "l", "", "with --prune, take only objects with these labels, such as app=tenants")
 	flags.BoolVarP(&f.allNamespaces, "all-namespaces", "A", false, "with --prune, look in every namespace, not only that of -n and the input's")
 	complete(cmd, "selector")
-	complete(cmd, "context")
 	return cmd
 }
 
 func (a *app) plan(ctx context.Context, f planFlags) error {
-	if len(f.paths) == 0 {
+	if len(f.input.paths) == 0 {
 		return errors.New("name the manifests with -f FILE, -f DIR or -f -")
 	}
-	config, err := f.clusterConfig()
+	config, err := f.cluster.config(&f.input)
 	if err != nil {
 		return err
 	}
@@ -65,7 +57,7 @@ func (a *app) plan(ctx context.Context, f planFlags) error {
 	if err != nil {
 		return err
 	}
-	input, err := a.readInput(f.inputFlags)
+	input, err := a.readInput(f.input)
 	if err != nil {
 		return err
 	}
@@ -76,7 +68,8 @@ func (a *app) plan(ctx context.Context, f planFlags) error {
 	defer reader.Close()
 	var cluster *plan.Cluster
 	if config != nil {
-		if cluster, err = plan.ReadCluster(ctx, config, input, prune); err != nil {
+		cluster, err = plan.ReadCluster(ctx, config, input, prune)
+		if err != nil {
 			return fmt.Errorf("read the cluster: %w", err)
 		}
 	}
@@ -102,7 +95,7 @@ func (a *app) plan(ctx context.Context, f planFlags) error {
 // pruneScope returns nil without --prune.
 func (f *planFlags) pruneScope() (*plan.Prune, error) {
 	switch {
-	case f.prune && !f.fromCluster:
+	case f.prune && !f.cluster.fromCluster:
 		return nil, errors.New("--prune needs --from-cluster, to know which objects there are")
 	case !f.prune && (f.selector != "" || f.allNamespaces):
 		return nil, errors.New("--selector and --all-namespaces are used only with --prune; add it, or drop them")
@@ -113,29 +106,5 @@ func (f *planFlags) pruneScope() (*plan.Prune, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--selector: %w; write it as for kubectl, such as app=tenants", err)
 	}
-	return &plan.Prune{Selector: selector, Namespace: f.namespace, AllNamespaces: f.allNamespaces}, nil
-}
-
-// clusterConfig returns nil without --from-cluster. With it, the context's namespace becomes the default, as for kubectl apply.
-func (f *planFlags) clusterConfig() (*rest.Config, error) {
-	if !f.fromCluster {
-		if f.kubeconfig != "" || f.context != "" {
-			return nil, errors.New("--kubeconfig and --context are used only with --from-cluster; add it, or drop them")
-		}
-		return nil, nil
-	}
-	rules := clientcmd.NewDefaultClientConfigLoadingRules()
-	rules.ExplicitPath = f.kubeconfig
-	loader := clientcmd.NewNonInteractiveDeferredLoadingClientConfig(rules, &clientcmd.ConfigOverrides{CurrentContext: f.context})
-	config, err := loader.ClientConfig()
-	if err == nil && f.namespace == "" {
-		f.namespace, _, err = loader.Namespace()
-	}
-	if clientcmd.IsEmptyConfig(err) {
-		return nil, errors.New("--from-cluster found no kubeconfig; pass --kubeconfig, or set KUBECONFIG")
-	} else if err != nil {
-		return nil, fmt.Errorf("--from-cluster: %w", err)
-	}
-	config.Timeout, config.WarningHandler = clusterTimeout, rest.NoWarnings{}
-	return config, nil
+	return &plan.Prune{Selector: selector, Namespace: f.input.namespace, AllNamespaces: f.allNamespaces}, nil
 }

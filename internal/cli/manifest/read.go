@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/projection"
 )
 
 const (
@@ -56,6 +57,11 @@ type Object struct {
 	Kind   v1alpha1.Kind
 	Source Source
 	Nulls  []Null
+}
+
+// Manifest returns the object as the projection of a tenant takes it.
+func (o Object) Manifest() *projection.Manifest {
+	return &projection.Manifest{Object: o.Object, Kind: o.Kind, File: o.Source.File, Line: o.Source.Line}
 }
 
 // Input is what the files hold.

@@ -15,6 +15,7 @@ import (
 	"github.com/tenantlink/tenantlink/internal/cli/tenants"
 	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/kinds/crosstenant"
+	"github.com/tenantlink/tenantlink/internal/projection"
 )
 
 // Verdict is an answer.
@@ -70,21 +71,28 @@ type Side struct {
 
 type inquiry struct {
 	Question
-	reader     *tenants.Reader
-	input      *manifest.Input
+	reader *tenants.Reader
+	input  *manifest.Input
+	// cluster is nil if no status is known.
+	cluster    *projection.Cluster
 	home, host party
 	// targets are the users, groups and applications that the deciding rules name.
 	targets []names.Mention
+	notes   []string
 }
 
-// Ask weighs the outbound setting of the user's tenant and the inbound setting of the other.
-func Ask(ctx context.Context, reader *tenants.Reader, input *manifest.Input, question Question) (*Answer, error) {
-	q := &inquiry{Question: question, reader: reader, input: input}
+// Ask weighs the outbound setting of the user's tenant and the inbound setting of the other. The cluster may be nil.
+func Ask(
+	ctx context.Context, reader *tenants.Reader, input *manifest.Input, cluster *projection.Cluster, question Question,
+) (*Answer, error) {
+	q := &inquiry{Question: question, reader: reader, input: input, cluster: cluster}
 	var err error
-	if q.home, err = q.identify(ctx, q.From); err != nil {
+	q.home, err = q.identify(ctx, q.From)
+	if err != nil {
 		return nil, fmt.Errorf("--from: %w", err)
 	}
-	if q.host, err = q.identify(ctx, q.To); err != nil {
+	q.host, err = q.identify(ctx, q.To)
+	if err != nil {
 		return nil, fmt.Errorf("--to: %w", err)
 	}
 	if q.home.TenantID == q.host.TenantID {
@@ -94,7 +102,10 @@ func Ask(ctx context.Context, reader *tenants.Reader, input *manifest.Input, que
 	if q.DirectConnect {
 		outbound, inbound = v1alpha1.SettingB2BDirectConnectOutbound, v1alpha1.SettingB2BDirectConnectInbound
 	}
-	answer := &Answer{Outbound: q.weigh(ctx, q.home, q.host, outbound), Inbound: q.weigh(ctx, q.host, q.home, inbound)}
+	answer := &Answer{}
+	answer.Outbound = q.weigh(ctx, q.home, q.host, outbound)
+	answer.Inbound = q.weigh(ctx, q.host, q.home, inbound)
+	answer.Notes = q.notes
 	answer.Verdict = both(answer.Outbound.Verdict, answer.Inbound.Verdict)
 	q.weighClouds(answer)
 	if answer.Verdict == Allowed {
@@ -124,8 +135,10 @@ func (q *inquiry) weighClouds(answer *Answer) {
 		}
 		return p.Cloud
 	}
+	// Only a TenantConnection says for certain which cloud a tenant is in.
+	cloudsKnown := q.home.Connection != "" && q.host.Connection != ""
 	switch {
-	case family(q.home) == family(q.host) || q.home.Connection == "" || q.host.Connection == "":
+	case !cloudsKnown || family(q.home) == family(q.host):
 	case q.DirectConnect:
 		answer.Verdict = Blocked
 		answer.Notes = append(answer.Notes, "The tenants are in different Microsoft clouds, between which there is no direct connect.")
@@ -138,14 +151,14 @@ func (q *inquiry) weighClouds(answer *Answer) {
 
 func (q *inquiry) weigh(ctx context.Context, own, other party, name v1alpha1.SettingName) Side {
 	side := Side{TenantID: own.TenantID, Setting: name, Verdict: Unknown}
-	found, err := q.findRule(ctx, own, other, name)
+	decider, err := q.decidingSetting(ctx, own, other, name)
 	if err != nil {
 		side.Reason = tenants.Explain(err)
 		return side
 	}
-	side.Rule, side.Caveat, side.Allows = found.where, found.caveat, crosstenant.Describe(*found.setting)
-	q.noteTargets(*found.setting)
-	side.Verdict, side.Reason = judge(*found.setting, q.learn(ctx, found.setting.UsersAndGroups))
+	side.Rule, side.Caveat, side.Allows = decider.where, decider.caveat, crosstenant.Describe(decider.setting)
+	q.noteTargets(decider.setting)
+	side.Verdict, side.Reason = judge(decider.setting, q.learn(ctx, decider.setting.UsersAndGroups))
 	return side
 }
 

@@ -78,7 +78,8 @@ func (w *world) vertices() (all []*vertex) {
 	byKey := map[string]*vertex{}
 	for key, t := range w.tenants {
 		v := newVertex(key, t.name, otherTenant)
-		if v.isTenant = true; t.seen {
+		v.isTenant = true
+		if t.seen() {
 			v.shape = seenTenant
 		}
 		byKey[key], all = v, append(all, v)
@@ -88,13 +89,13 @@ func (w *world) vertices() (all []*vertex) {
 	})
 	stranger, strangers := &tenant{}, newVertex("", "Any other tenant", otherTenant)
 	for key, t := range w.tenants {
-		for otherKey := range t.partners {
+		for _, otherKey := range t.related() {
 			if other := w.tenants[otherKey]; other != t {
 				link(byKey[key], byKey[otherKey], relations(t, other))
 				link(byKey[otherKey], byKey[key], relations(other, t))
 			}
 		}
-		if t.seen && !t.defaultsAssumed {
+		if t.seen() && !t.defaultsAssumed() {
 			link(byKey[key], strangers, relations(t, stranger))
 			link(strangers, byKey[key], relations(stranger, t))
 		}
@@ -122,13 +123,16 @@ func alike(a, b *vertex) bool {
 		}
 		return len(ofA) == len(ofB)
 	}
-	return a.isTenant && b.isTenant && a.shape == b.shape && a.out[b] == b.out[a] && same(a.out, b.out) && same(a.in, b.in)
+	sameSort := a.isTenant && b.isTenant && a.shape == b.shape
+	return sameSort && a.out[b] == b.out[a] && same(a.out, b.out) && same(a.in, b.in)
 }
 
+// group puts alike vertices together where there are at least that many, and leaves each other one by itself.
 func group(vertices []*vertex, least int) (groups [][]*vertex) {
 	var classes [][]*vertex
 	for _, v := range vertices {
-		if i := slices.IndexFunc(classes, func(class []*vertex) bool { return least > 0 && alike(class[0], v) }); i >= 0 {
+		i := slices.IndexFunc(classes, func(class []*vertex) bool { return least > 0 && alike(class[0], v) })
+		if i >= 0 {
 			classes[i] = append(classes[i], v)
 		} else {
 			classes = append(classes, []*vertex{v})

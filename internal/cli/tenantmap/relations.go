@@ -6,8 +6,8 @@ import (
 	"k8s.io/utils/ptr"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
-	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/kinds/crosstenant"
+	"github.com/tenantlink/tenantlink/internal/projection"
 )
 
 // stance is what one side says to a relation.
@@ -18,13 +18,6 @@ const (
 	allows
 	blocks
 )
-
-func stanceOf(allowed bool) stance {
-	if allowed {
-		return allows
-	}
-	return blocks
-}
 
 // agreement is how far the two sides go along with a relation.
 type agreement int
@@ -47,10 +40,16 @@ type side struct {
 	stance stance
 	// remark says how it limits the relation, or what it lacks.
 	remark string
+	// undecided says that the side was seen, but that what it will allow is not known.
+	undecided bool
 }
 
+// weigh draws a relation if a side allows it, or if a side may allow it and none blocks it.
 func (l *labels) weigh(name string, from, to side) {
-	if from.stance == allows || to.stance == allows {
+	allowed := from.stance == allows || to.stance == allows
+	blocked := from.stance == blocks || to.stance == blocks
+	undecided := from.undecided || to.undecided
+	if allowed || undecided && !blocked {
 		l.draw(name, from, to)
 	}
 }
@@ -65,7 +64,9 @@ func (l *labels) draw(name string, from, to side) {
 	}
 	var remarks []string
 	for _, s := range []side{from, to} {
-		if s.remark != "" && (how != oneSided || s.stance == blocks) {
+		// Where one side blocks, the limits of the other do not matter.
+		matters := how != oneSided || s.stance == blocks
+		if s.remark != "" && matters {
 			remarks = append(remarks, s.remark)
 		}
 	}
@@ -75,37 +76,64 @@ func (l *labels) draw(name string, from, to side) {
 	l.add(how, name)
 }
 
-// view is a tenant's effective settings for another.
+// view is what one tenant has set up for another. In the zero value nothing was seen.
 type view struct {
-	partner
+	projection.Effective
 	seen bool
+	// live says that Graph was read. From manifests alone, what is not known is drawn as it is assumed to be.
+	live         bool
+	acceptsUsers bool
+	// sync is the job that sends users to the other tenant, if there is one.
+	sync *projection.Sync
+	// syncsUnread says that there may be a job although sync is nil.
+	syncsUnread bool
 }
 
 func (t *tenant) viewOf(other *tenant) view {
-	entry := t.partners[other.key]
-	if entry == nil && other.seen {
-		for key := range t.partners {
-			if !graph.IsGUID(key) {
-				return view{} // That domain may be the other's.
-			}
-		}
+	if !t.seen() {
+		return view{}
 	}
-	v := view{partner: ptr.Deref(entry, partner{}), seen: t.seen}
-	v.settings = crosstenant.Effective(v.settings, t.defaults)
+	partner := t.projected.Partners[other.key]
+	sync, hasSync := t.projected.Syncs[other.key]
+	if partner == nil && !hasSync && other.seen() && t.hasUnresolvedDomain() {
+		return view{} // That domain may be the other's.
+	}
+	v := view{
+		Effective: t.projected.Effective(other.key), seen: true, live: t.live,
+		acceptsUsers: partner != nil && partner.AcceptsUsers.Value,
+		syncsUnread:  t.live && !t.projected.Complete.Syncs,
+	}
+	if hasSync {
+		v.sync = &sync
+	}
 	return v
 }
+
+func (v view) undecided(name v1alpha1.SettingName) bool { return v.live && !v.Known(name) }
 
 // relations says what lets the users of one tenant into another.
 func relations(from, to *tenant) (l labels) {
 	home, host := from.viewOf(to), to.viewOf(from)
-	l.weigh("collaboration", home.side("outbound", home.settings.B2BCollaborationOutbound), host.side("inbound", host.settings.B2BCollaborationInbound))
-	l.weigh("direct connect", home.side("outbound", home.settings.B2BDirectConnectOutbound), host.side("inbound", host.settings.B2BDirectConnectInbound))
+	l.weigh("collaboration",
+		home.side("outbound", v1alpha1.SettingB2BCollaborationOutbound),
+		host.side("inbound", v1alpha1.SettingB2BCollaborationInbound))
+	l.weigh("direct connect",
+		home.side("outbound", v1alpha1.SettingB2BDirectConnectOutbound),
+		host.side("inbound", v1alpha1.SettingB2BDirectConnectInbound))
+
 	// A job is worth showing even when neither side has consented.
-	if source, target := home.syncSource(from.syncsUnread), host.syncTarget(home.sync != nil); home.sync != nil || target.stance == allows {
-		l.draw("synchronization", source, target)
+	hasJob := home.sync != nil
+	target := host.syncTarget(hasJob)
+	if hasJob || target.stance == allows {
+		l.draw("synchronization", home.syncSource(), target)
 	}
+
 	// Trust is the host's alone to give, so it never lacks a side.
-	if claims := trusted(ptr.Deref(host.settings.InboundTrust, v1alpha1.InboundTrust{})); claims != "" && host.seen {
+	claims := trusted(ptr.Deref(host.Values.InboundTrust, v1alpha1.InboundTrust{}))
+	switch {
+	case host.undecided(v1alpha1.SettingInboundTrust):
+		l.add(halfSeen, "trust (unknown)")
+	case claims != "":
 		l.add(mutual, "trust ("+claims+")")
 	}
 	return l
@@ -116,33 +144,38 @@ var (
 	wideOpen, shut = *shipped.B2BCollaborationInbound, *shipped.B2BDirectConnectInbound
 )
 
-func (v view) side(direction string, setting *v1alpha1.B2BSetting) side {
+func blocking(remark string) side { return side{stance: blocks, remark: remark} }
+
+func (v view) side(direction string, name v1alpha1.SettingName) side {
+	setting := v.B2B(name)
 	switch {
-	case !v.seen || setting == nil:
+	case !v.seen:
 		return side{}
+	case v.undecided(name):
+		return side{remark: direction + ": unknown", undecided: true}
 	case !crosstenant.Widens(shut, *setting):
-		return side{blocks, "blocked " + direction}
+		return blocking("blocked " + direction)
 	case crosstenant.Widens(*setting, wideOpen):
-		return side{allows, direction + ": " + crosstenant.Describe(*setting)}
+		return side{stance: allows, remark: direction + ": " + crosstenant.Describe(*setting)}
 	default:
 		return side{stance: allows}
 	}
 }
 
 func (v view) consent() v1alpha1.ConsentSettings {
-	return ptr.Deref(v.settings.AutomaticUserConsentSettings, v1alpha1.ConsentSettings{})
+	return ptr.Deref(v.Values.AutomaticUserConsentSettings, v1alpha1.ConsentSettings{})
 }
 
-func (v view) syncSource(unread bool) side {
+func (v view) syncSource() side {
 	switch {
-	case !v.seen || v.sync == nil && unread:
+	case !v.seen, v.sync == nil && v.syncsUnread:
 		return side{}
 	case v.sync == nil:
-		return side{blocks, "the source has no job"}
+		return blocking("the source has no job")
 	case !ptr.Deref(v.consent().OutboundAllowed, false):
-		return side{blocks, "the source lacks outbound consent"}
+		return blocking("the source lacks outbound consent")
 	case v.sync.Paused:
-		return side{allows, "paused"}
+		return side{stance: allows, remark: "paused"}
 	default:
 		return side{stance: allows}
 	}
@@ -153,10 +186,10 @@ func (v view) syncTarget(hasJob bool) side {
 	switch {
 	case !v.seen:
 		return side{}
-	case !v.acceptsSync:
-		return side{blocks, "the target does not accept users"}
+	case !v.acceptsUsers:
+		return blocking("the target does not accept users")
 	case hasJob && !ptr.Deref(v.consent().InboundAllowed, false):
-		return side{blocks, "the target lacks inbound consent"}
+		return blocking("the target lacks inbound consent")
 	default:
 		return side{stance: allows}
 	}
@@ -164,13 +197,14 @@ func (v view) syncTarget(hasJob bool) side {
 
 func trusted(trust v1alpha1.InboundTrust) string {
 	var claims []string
-	for _, claim := range []struct {
-		accepted bool
-		name     string
-	}{{trust.IsMfaAccepted, "MFA"}, {trust.IsCompliantDeviceAccepted, "compliant devices"}, {trust.IsHybridAzureADJoinedDeviceAccepted, "hybrid joined devices"}} {
-		if claim.accepted {
-			claims = append(claims, claim.name)
-		}
+	if trust.IsMfaAccepted {
+		claims = append(claims, "MFA")
+	}
+	if trust.IsCompliantDeviceAccepted {
+		claims = append(claims, "compliant devices")
+	}
+	if trust.IsHybridAzureADJoinedDeviceAccepted {
+		claims = append(claims, "hybrid joined devices")
 	}
 	return strings.Join(claims, ", ")
 }
@@ -180,12 +214,12 @@ func (m *membership) labels() (l labels) {
 	if m.owner {
 		role = "owner"
 	}
-	remarkIf := func(s stance, remark string) side {
-		if s != blocks {
-			remark = ""
+	sideOf := func(s stance, lack string) side {
+		if s == blocks {
+			return blocking(lack)
 		}
-		return side{s, remark}
+		return side{stance: s}
 	}
-	l.weigh(role, remarkIf(m.joined, "has not joined"), remarkIf(m.listed, "not added by an owner"))
+	l.weigh(role, sideOf(m.joined, "has not joined"), sideOf(m.listed, "not added by an owner"))
 	return l
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/graph"
+	"github.com/tenantlink/tenantlink/internal/projection"
 )
 
 // The environment variables, named as in Azure's SDKs.
@@ -91,6 +92,25 @@ func (r *Reader) Client(ctx context.Context, id Identity) (*graph.Client, error)
 	get := r.clients[id]
 	r.mu.Unlock()
 	return get()
+}
+
+// TenantReader signs in, and returns a reader of what a projection needs that waits out Graph's limits.
+func (r *Reader) TenantReader(ctx context.Context, id Identity) (*projection.Reader, error) {
+	client, err := r.Client(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	return &projection.Reader{Client: client, Clock: r.Clock, Retry: r.Retry}, nil
+}
+
+// LookUpDomain returns the id of the tenant that has a domain.
+func (r *Reader) LookUpDomain(ctx context.Context, as Identity, domain string) (string, error) {
+	client, err := r.Client(ctx, as)
+	if err != nil {
+		return "", err
+	}
+	found, err := Get(ctx, r, func() (graph.TenantInfo, error) { return client.FindTenantByDomain(ctx, domain) })
+	return found.TenantID, err
 }
 
 func (r *Reader) signIn(ctx context.Context, id Identity) (*graph.Client, error) {

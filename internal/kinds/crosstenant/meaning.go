@@ -62,16 +62,6 @@ func Effective(partner, defaults v1alpha1.AccessSettings) v1alpha1.AccessSetting
 	return partner
 }
 
-// Without returns the settings with the named ones unset.
-func Without(values v1alpha1.AccessSettings, names []v1alpha1.SettingName) v1alpha1.AccessSettings {
-	for _, s := range settings {
-		if slices.Contains(names, s.name) {
-			s.set(&values, null)
-		}
-	}
-	return values
-}
-
 // InheritsSync reports whether a partner's spec turns off the synchronization switches that it does not declare.
 func InheritsSync(spec *v1alpha1.CrossTenantPartnerPolicySpec) bool {
 	return spec.Exclusive || slices.Contains(spec.Inherit, syncKey)
