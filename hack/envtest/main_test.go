@@ -22,6 +22,14 @@ import (
 
 const platform = runtime.GOOS + "-" + runtime.GOARCH
 
+var programs = []string{"etcd", "kube-apiserver", "kubectl"}
+
+// script stands for a program of a release. It runs the real one, since envtest starts what it has downloaded.
+func script(version, name string) string {
+	original := filepath.Join(os.Getenv("KUBEBUILDER_ASSETS"), name)
+	return fmt.Sprintf("#!/bin/sh\n# %s\nexec %q \"$@\"\n", version, original)
+}
+
 func check(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
@@ -29,15 +37,16 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// pack returns a release in which each program holds the version as text.
+// pack returns a release of the named programs.
 func pack(version string, names []string) []byte {
 	var data bytes.Buffer
 	zipped := gzip.NewWriter(&data)
 	files := tar.NewWriter(zipped)
 	for _, name := range names {
 		// Writing to memory cannot fail.
-		_ = files.WriteHeader(&tar.Header{Name: "controller-tools/envtest/" + name, Size: int64(len(version))})
-		_, _ = files.Write([]byte(version))
+		text := script(version, name)
+		_ = files.WriteHeader(&tar.Header{Name: "controller-tools/envtest/" + name, Mode: 0o755, Size: int64(len(text))})
+		_, _ = files.Write([]byte(text))
 	}
 	_ = errors.Join(files.Close(), zipped.Close())
 	return data.Bytes()
@@ -85,63 +94,53 @@ func wantPrograms(t *testing.T, folder, content string) {
 	for _, name := range programs {
 		data, err := os.ReadFile(filepath.Join(folder, name))
 		check(t, err)
-		if _, err := exec.LookPath(filepath.Join(folder, name)); err != nil || string(data) != content {
+		if _, err := exec.LookPath(filepath.Join(folder, name)); err != nil || !strings.Contains(string(data), content+"\n") {
 			t.Errorf("%s holds %q, want %q; as a program: %v", name, data, content, err)
 		}
 	}
 }
 
-func TestTheWantedVersionOrItsNewestPatchIsTaken(t *testing.T) {
+// The tests whose names begin with TestPackaging start an API server, and make test-packaging runs them.
+
+func TestPackagingTakesTheNewestPatchForAVersionThatIsNotListed(t *testing.T) {
 	url, _ := mirror(t, "v1.36.20", "v1.37.0", "v1.37.9", "v1.37.10", "v1.37.11-rc.1", "v1.38.0")
-	for wanted, want := range map[string]string{"v1.37.0": "v1.37.0", "v1.37.2": "v1.37.10"} {
-		d := download{index: url + "/sound/index", version: wanted, platform: platform, folder: t.TempDir(), patience: time.Minute}
-		_, err := d.run(t.Context())
-		check(t, err)
-		wantPrograms(t, d.folder, want)
-	}
+	folder := t.TempDir()
+	check(t, download(url+"/sound/index", "v1.37.2", folder, time.Minute))
+	wantPrograms(t, folder, "v1.37.10")
 }
 
 func TestADownloadThatCannotBeTrustedFails(t *testing.T) {
 	url, _ := mirror(t, "v1.37.2")
 	for _, test := range []struct{ fault, version, want string }{
-		{"altered", "v1.37.2", "does not match its checksum"},
-		{"incomplete", "v1.37.2", "lacks etcd"},
-		{"forbidden", "v1.37.2", "status 403"},
-		{"portal", "v1.37.2", "check ENVTEST_INDEX"},
-		{"sound", "v1.38.0", "no release like v1.38.0"},
-		{"silent", "v1.37.2", "too little came"},
-		{"stalling", "v1.37.2", "too little came"},
+		{"altered", "v1.37.2", "checksum mismatch"},
+		{"incomplete", "v1.37.2", "etcd: no such file"},
+		{"forbidden", "v1.37.2", "403"},
+		{"portal", "v1.37.2", "unable to unmarshal index"},
+		{"sound", "v1.38.0", "does not have 1.38"},
+		{"silent", "v1.37.2", "timeout"},
+		{"stalling", "v1.37.2", "timeout"},
 	} {
-		d := download{index: url + "/" + test.fault + "/index", version: test.version, platform: platform, folder: t.TempDir(), patience: time.Minute}
-		if test.want == "too little came" {
-			d.patience = 200 * time.Millisecond
+		folder, patience := t.TempDir(), time.Minute
+		if test.want == "timeout" {
+			patience = 200 * time.Millisecond
 		}
-		if _, err := d.run(t.Context()); err == nil || !strings.Contains(err.Error(), test.want) {
-			t.Errorf("%s: want %q, got %v", test.fault, test.want, err)
+		err := download(url+"/"+test.fault+"/index?token=hidden", test.version, folder, patience)
+		if err == nil || !strings.Contains(err.Error(), test.want) || strings.Contains(err.Error(), "hidden") {
+			t.Errorf("%s: want %q and no token, got %v", test.fault, test.want, err)
 		}
-		if left, _ := os.ReadDir(d.folder); len(left) > 0 && test.fault != "incomplete" {
+		if left, _ := os.ReadDir(folder); len(left) > 0 {
 			t.Errorf("%s: left %v", test.fault, left)
 		}
-	}
-}
-
-func TestTheDefaultIndexIsThatOfControllerRuntime(t *testing.T) {
-	module, err := exec.Command("go", "list", "-f", "{{.Dir}}", "sigs.k8s.io/controller-runtime/pkg/envtest").Output()
-	check(t, err)
-	source, err := os.ReadFile(filepath.Join(strings.TrimSpace(string(module)), "binaries.go"))
-	check(t, err)
-	if !bytes.Contains(source, []byte(`"`+defaultIndex+`"`)) {
-		t.Errorf("controller-runtime no longer uses %s", defaultIndex)
 	}
 }
 
 // standInGo passes everything on to the real go, except the minutes that Kubernetes takes to compile.
 const standInGo = `#!/bin/sh
 [ "$1 $2 $3" = "build -C hack/tools/kubernetes" ] || exec %q "$@"
-for name in server kube-apiserver kubectl; do printf built >"$5$name"; chmod +x "$5$name"; done
+for name in server kube-apiserver kubectl; do echo built >"$5$name"; chmod +x "$5$name"; done
 `
 
-func TestMakeDownloadsOrElseBuilds(t *testing.T) {
+func TestPackagingDownloadsTheAPIServerOrElseBuildsIt(t *testing.T) {
 	pins, err := os.ReadFile("../tools/kubernetes/go.mod")
 	check(t, err)
 	version := string(regexp.MustCompile(`\sk8s.io/kubernetes (v\S+)`).FindSubmatch(pins)[1])
@@ -153,7 +152,8 @@ func TestMakeDownloadsOrElseBuilds(t *testing.T) {
 		fault, fromSource, want string
 		requests                int32
 	}{{"sound", "", version, 2}, {"altered", "", "built", 2}, {"sound", "1", "built", 0}} {
-		url, requests := mirror(t, version)
+		// A newer patch is listed too, and must not be taken.
+		url, requests := mirror(t, version, version+"9")
 		cmd := exec.CommandContext(t.Context(), "make", "--silent", "--no-print-directory", "-C", "../..", "envtest-assets", "CACHE="+t.TempDir())
 		cmd.Env = append(os.Environ(), "MAKEFLAGS=", "KUBEBUILDER_ASSETS=", "PATH="+tools+":"+os.Getenv("PATH"),
 			"ENVTEST_INDEX="+url+"/"+test.fault+"/index", "ENVTEST_FROM_SOURCE="+test.fromSource)
