@@ -38,13 +38,14 @@ ASSETS := $(KUBEBUILDER_ASSETS)/kube-apiserver $(KUBECTL) $(KUBEBUILDER_ASSETS)/
 
 # Debug information takes much of the time of linking the SDK.
 GO_BUILD := go build -ldflags=-w
-# Modules of their own that have tests.
-TESTED_TOOLS := hack/tools/alerts hack/tools/image
+# make lint runs go vet. Here it would analyse the SDK once more for each combination of flags.
+# -count=1, because Go's test cache does not see what the manager and kubectl read.
+GO_TEST_FLAGS := -vet=off -count=1
 
 GENERATED := api/v1alpha1/zz_generated.deepcopy.go config/crd/bases config/rbac/role.yaml config/helm/files config/argocd/argocd-cm-patch.yaml \
 	docs/reference/fields.md docs/reference/flags.md docs/plan.svg
 
-.PHONY: help demo sandbox build test test-unit test-race test-long fuzz bench lint generate verify-generated image image-push dist envtest-assets demo-path helm-path fluxapply-path sdk-notice
+.PHONY: help demo sandbox build test test-unit test-packaging test-race test-long fuzz bench lint generate verify-generated image image-push dist envtest-assets demo-path helm-path fluxapply-path sdk-notice
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-18s %s\n", $$1, $$2 }' Makefile
@@ -58,25 +59,33 @@ sandbox: $(ASSETS) bin/manager bin/kubectl-tenantlink bin/hack/demo ## The demo'
 build: sdk-notice ## Build every command into bin/
 	@hack/step.sh "Building the commands" $(GO_BUILD) -o bin/ ./cmd/...
 
-# -count=1, because Go's test cache does not see what the manager and kubectl read.
-test: build $(ASSETS) $(HELM) bin/hack/fluxapply ## Run all tests
-	go test -count=1 -timeout 45m ./...
-	for module in $(TESTED_TOOLS); do go test -C $$module -count=1 ./... || exit; done
+# These tests link the commands again and pack them, or download the API server from a mirror on loopback.
+PACKAGING_TESTS := ^TestPackaging
+
+test: build $(ASSETS) $(HELM) bin/hack/fluxapply ## Run all tests but those of packaging
+	go test $(GO_TEST_FLAGS) -timeout 45m -skip '$(PACKAGING_TESTS)' ./...
+	go test -C hack/tools/alerts -count=1 ./...
 
 test-unit: sdk-notice ## Run the tests that need no API server
-	KUBEBUILDER_ASSETS=/nonexistent go test -count=1 -skip WithAPIServer \
+	KUBEBUILDER_ASSETS=/nonexistent go test $(GO_TEST_FLAGS) -skip WithAPIServer \
 		./api/... ./cmd/... ./config/... ./controllers/internal/... ./hack/manual ./internal/... ./pkg/...
 
-# The controllers' other tests run one reconcile at a time. These run a manager, share lists, or take each kind through its life.
+test-packaging: build $(ASSETS) $(HELM) ## Test the release files, the image and the download of the API server
+	go test $(GO_TEST_FLAGS) -timeout 45m -run '$(PACKAGING_TESTS)' ./hack/envtest ./test/e2e
+	go test -C hack/tools/image -count=1 ./...
+
+# The controllers' other tests run one reconcile at a time. These run a manager (a mass deletion under the brake and
+# a mass hand-over among them), share lists, or take each kind through its life.
 CONCURRENT_TESTS := Manager|List|Crowd|Paging
 
 test-race: $(ASSETS) ## Run the concurrent code under the race detector (needs a C compiler)
 	@echo "The race detector needs its own build of the Graph SDK: about 5 minutes the first time." >&2
-	CGO_ENABLED=1 go test -race ./controllers/internal/... ./internal/graph/... ./pkg/...
-	CGO_ENABLED=1 go test -race ./controllers -run '$(CONCURRENT_TESTS)'
+	CGO_ENABLED=1 go test -vet=off -race ./controllers/internal/... ./internal/graph/... ./pkg/...
+	CGO_ENABLED=1 go test -vet=off -race ./controllers -run '$(CONCURRENT_TESTS)'
 
+# A run that meets a hanging request waits in real time, so more runs go at once than a small machine has cores.
 test-long: sdk-notice $(ASSETS) ## Run the whole fault matrix and many more random sequences
-	TENANTLINK_TEST_ALL=1 go test -count=1 -timeout 4h ./controllers -rapid.checks=500
+	TENANTLINK_TEST_ALL=1 go test $(GO_TEST_FLAGS) -timeout 2h -parallel 6 ./controllers -rapid.checks=500
 
 fuzz: sdk-notice ## Run each fuzz target for FUZZTIME
 	@git grep -o '^func Fuzz[A-Za-z0-9_]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \

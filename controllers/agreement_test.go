@@ -21,13 +21,13 @@ import (
 // agree does the same on both stores, and compares the accounts of what happened.
 func agree(t *testing.T, setups []setup, account func(*world) []string) {
 	t.Helper()
-	real := startWorld(t, setups...)
-	inMemory := startWorldOn(t, newMemoryStore(), real.namespace, setups...)
-	want := account(real)
+	onServer := startWorld(t, setups...)
+	inMemory := startWorldOn(t, newMemoryStore(), onServer.namespace, setups...)
+	want := account(onServer)
 	if len(want) == 0 {
 		t.Fatal("nothing happened")
 	}
-	equal(real, "in memory", account(inMemory), want)
+	equal(onServer, "in memory", account(inMemory), want)
 }
 
 // describe returns all of an object that does not differ from run to run.

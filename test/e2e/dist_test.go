@@ -36,7 +36,7 @@ func untar(t *testing.T, archive, folder string) string {
 	return folder
 }
 
-func TestReleaseFiles(t *testing.T) {
+func TestPackagingOfTheReleaseFiles(t *testing.T) {
 	dist := t.TempDir()
 	runMake(t, "dist", "DIST="+dist, "IMAGE=registry.example.com/tenantlink", "RELEASE_URL=https://example.com/releases/1")
 	content := func(name string) string {

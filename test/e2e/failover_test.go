@@ -111,7 +111,7 @@ func TestStandbyFinishesALargeRoster(t *testing.T) {
 
 func TestManagerOutlivesAnAPIServerRestart(t *testing.T) {
 	const users = 60
-	s := newScenario(t, ownStack(t, stack.Options{}), groupOf(users))
+	s := newScenario(t, exclusiveStack(t), groupOf(users))
 	manager := s.startManager()
 	s.applySamples(partnerSample)
 	s.waitAllReady()

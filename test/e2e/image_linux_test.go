@@ -56,7 +56,7 @@ func unpackImage(t *testing.T, archive string) (rootfs string, config ociDocumen
 	return rootfs, document(blob(manifest.Config.Digest))
 }
 
-func TestTheImageRunsToReady(t *testing.T) {
+func TestPackagingGivesAnImageThatRunsToReady(t *testing.T) {
 	lines := strings.Split(runMake(t, "image", "IMAGE_ARCHIVE="+filepath.Join(t.TempDir(), "image.tar")), "\n")
 	s := newScenario(t, sharedStack(t))
 	rootfs, config := unpackImage(t, lines[len(lines)-1])

@@ -11,11 +11,10 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
-	"github.com/tenantlink/tenantlink/test/stack"
 )
 
 func TestUninstallingLeavesEntraAloneAndEnds(t *testing.T) {
-	s := newScenario(t, ownStack(t, stack.Options{}))
+	s := newScenario(t, exclusiveStack(t))
 	s.startManager()
 	s.applySamples(partnerSample, channelSample, claimsSample)
 	s.waitAllReady()
@@ -32,7 +31,7 @@ func TestUninstallingLeavesEntraAloneAndEnds(t *testing.T) {
 }
 
 func TestAMissingCRDStopsNoOtherKind(t *testing.T) {
-	s := newScenario(t, ownStack(t, stack.Options{}))
+	s := newScenario(t, exclusiveStack(t))
 	crd := filepath.Join(s.cluster.Root, "config", "crd", "bases", "tenantlink.dev_channelmemberships.yaml")
 	kubectl(t, s.cluster, "delete", "-f", crd)
 	s.startManager()

@@ -41,21 +41,25 @@ func strangers() (tenants []graphsim.Tenant) {
 
 func TestFiveStrangersBecomeAnOrganizationFromOneFile(t *testing.T) {
 	tenants := strangers()
-	cluster := ownStack(t, stack.Options{Graph: graphsim.Config{Tenants: tenants, JoinDuration: 2 * time.Second, SyncInterval: 2 * time.Second}})
+	cluster := exclusiveStack(t)
+	graph, err := cluster.StartEmulator(graphsim.Config{
+		Tenants: tenants, JoinDuration: 2 * time.Second, SyncInterval: 2 * time.Second,
+	})
+	check(t, err)
 	release := []string{"group", organizationChart, "-n", "identity", "-f", organizationValues}
 
 	plugin, err := cluster.Binary(t.Context(), "kubectl-tenantlink")
 	check(t, err)
-	url := cluster.Graph.URL()
-	plan := exec.CommandContext(t.Context(), plugin, "plan", "-f", "-", "--graph-endpoint", url, "--login-endpoint", url, "--ca-file", cluster.Graph.CAFile)
+	url := graph.URL()
+	plan := exec.CommandContext(t.Context(), plugin, "plan", "-f", "-", "--graph-endpoint", url, "--login-endpoint", url, "--ca-file", graph.CAFile)
 	plan.Stdin, plan.Env = strings.NewReader(helm(t, cluster, append([]string{"template"}, release...)...)), []string{"AZURE_CLIENT_SECRET=" + organizationSecret}
 	out, _ := plan.CombinedOutput() // Changes end it with status 1.
-	if plan.ProcessState.ExitCode() != 1 || strings.Count(string(out), "synchronization configuration for tenant") != 20 || len(cluster.Graph.Writes()) > 0 {
+	if plan.ProcessState.ExitCode() != 1 || strings.Count(string(out), "synchronization configuration for tenant") != 20 || len(graph.Writes()) > 0 {
 		t.Fatalf("plan should show 20 new configurations and write nothing, and ended with %d:\n%s", plan.ProcessState.ExitCode(), out)
 	}
 
 	kubectl(t, cluster, "create", "secret", "generic", "organization-app", "-n", stack.Namespace, "--from-literal=clientSecret="+organizationSecret)
-	_, err = cluster.StartManager(t.Context(), stack.ManagerOptions{})
+	_, err = cluster.StartManager(t.Context(), stack.ManagerOptions{Graph: graph})
 	check(t, err)
 	helm(t, cluster, append([]string{"upgrade", "--install", "--create-namespace"}, release...)...)
 	eventually(t, func() error {
@@ -67,7 +71,7 @@ func TestFiveStrangersBecomeAnOrganizationFromOneFile(t *testing.T) {
 	})
 
 	for _, target := range tenants {
-		admin := cluster.Graph.Admin(target.ID)
+		admin := graph.Admin(target.ID)
 		got, want := map[string]bool{}, map[string]bool{}
 		for _, account := range admin.SyncedUsers() {
 			got[account.SourceUserID] = account.Guest

@@ -16,27 +16,44 @@ import (
 
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/yaml"
+	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/tenantlink/tenantlink/test/stack"
 )
 
 const root = "../.."
 
+// lazyStack is a cluster with config/default, started by the first test that needs it.
+type lazyStack struct {
+	once    sync.Once
+	cluster *stack.Stack
+	err     error
+}
+
+func (l *lazyStack) get(t *testing.T) *stack.Stack {
+	t.Helper()
+	l.once.Do(func() { l.cluster, l.err = stack.Start(context.Background(), stack.Options{}) })
+	check(t, l.err)
+	return l.cluster
+}
+
+// Starting an API server costs more than most tests do, so they share two.
 var (
-	shared      *stack.Stack
-	startShared = sync.OnceValue(func() (err error) {
-		shared, err = stack.Start(context.Background(), stack.Options{})
-		return err
-	})
+	shared, exclusive lazyStack
+	// exclusiveTurn is held by the test that has the exclusive cluster.
+	exclusiveTurn sync.Mutex
 )
 
 func TestMain(m *testing.M) {
 	// The tests mostly wait, so many more can run at once than there are cores. -parallel still overrides this.
 	err := flag.Set("test.parallel", "32")
 	code := m.Run()
-	if shared != nil {
-		err = errors.Join(err, shared.Stop())
+	for _, cluster := range []*stack.Stack{shared.cluster, exclusive.cluster} {
+		if cluster != nil {
+			err = errors.Join(err, cluster.Stop())
+		}
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -49,11 +66,31 @@ func TestMain(m *testing.M) {
 func sharedStack(t *testing.T) *stack.Stack {
 	t.Helper()
 	t.Parallel()
-	check(t, startShared())
-	return shared
+	return shared.get(t)
 }
 
-// ownStack makes a test parallel, and returns a cluster that it may break.
+// exclusiveStack makes a test parallel, and returns a cluster that has no manager and none of tenantlink's objects.
+// Tests take turns with it. Each may break it, and must mend it before it ends.
+func exclusiveStack(t *testing.T) *stack.Stack {
+	t.Helper()
+	t.Parallel()
+	exclusiveTurn.Lock()
+	t.Cleanup(exclusiveTurn.Unlock)
+	cluster := exclusive.get(t)
+	for _, manager := range cluster.Managers() {
+		manager.Kill()
+	}
+	leftovers, err := cluster.Objects(t.Context(), "")
+	check(t, err)
+	noFinalizers := client.RawPatch(types.MergePatchType, []byte(`{"metadata":{"finalizers":null}}`))
+	for _, obj := range leftovers {
+		check(t, cluster.Client.Patch(t.Context(), obj, noFinalizers))
+		check(t, client.IgnoreNotFound(cluster.Client.Delete(t.Context(), obj)))
+	}
+	return cluster
+}
+
+// ownStack makes a test parallel, and returns a new cluster, for a test that follows what a newcomer does.
 func ownStack(t *testing.T, options stack.Options) *stack.Stack {
 	t.Helper()
 	t.Parallel()
