@@ -37,8 +37,8 @@ A TENANT is a tenant id, a TenantConnection in the input, or a domain; several n
 one tenant are joined with commas.
 
 Exit status: 0 allowed, 1 blocked, 2 an error, 3 unknown.`,
-		Example: `  kubectl tenantlink access --from fabrikam.com --to contoso.com --user ada@fabrikam.com --shared-channel
-  kubectl tenantlink access -f manifests/ --from fabrikam --to contoso --app Office365`,
+		Example: `  kubectl tenantlink access --from fabrikam.com --to contoso.com --shared-channel
+  kubectl tenantlink access -f manifests/ --from fabrikam --to contoso --user ada@fabrikam.com --app Office365`,
 		Args:              noArguments,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return a.access(cmd, f) },
@@ -50,9 +50,12 @@ Exit status: 0 allowed, 1 blocked, 2 an error, 3 unknown.`,
 	flags.StringVar(&f.User, "user", "", "the user's object id or UPN (default anyone)")
 	flags.StringSliceVar(&f.groups, "groups", nil, `ids of all the user's groups, nested ones included; "" for none`)
 	flags.StringVar(&f.Application, "app", "", "application (client) id, or Office365")
-	flags.BoolVar(&f.sharedChannel, "shared-channel", false, "ask about a Teams shared channel: --app Office365 --direct-connect")
-	flags.BoolVar(&f.DirectConnect, "direct-connect", false, "weigh B2B direct connect, and not B2B collaboration (guests)")
-	flags.BoolVar(&f.inOffice365, "in-office365", false, "whether the applications named by id are part of Office365 (default unknown)")
+	flags.BoolVar(&f.sharedChannel, "shared-channel", false,
+		"ask about a Teams shared channel: --app Office365 --direct-connect")
+	flags.BoolVar(&f.DirectConnect, "direct-connect", false,
+		"weigh B2B direct connect, and not B2B collaboration (guests)")
+	flags.BoolVar(&f.inOffice365, "in-office365", false,
+		"whether the applications named by id are part of Office365 (default unknown)")
 	choiceFlag(cmd, flags, &f.output, "output", "o", "output format", "text", "json")
 	complete(cmd, "app", v1alpha1.Office365)
 	for _, name := range []string{"from", "to", "user", "groups"} {
@@ -62,12 +65,13 @@ Exit status: 0 allowed, 1 blocked, 2 an error, 3 unknown.`,
 }
 
 func (f *accessFlags) check(cmd *cobra.Command) error {
+	namesUser := graph.IsGUID(f.User) || strings.Contains(f.User, "@")
 	switch {
 	case len(f.From) == 0 || len(f.To) == 0:
 		return errors.New("name the user's tenant with --from, and the other with --to")
 	case f.sharedChannel == (f.Application != ""):
 		return errors.New("give exactly one of --app and --shared-channel")
-	case f.User != "" && !graph.IsGUID(f.User) && !strings.Contains(f.User, "@"):
+	case f.User != "" && !namesUser:
 		return fmt.Errorf("--user: %q is neither an object id nor a UPN such as ada@fabrikam.com", f.User)
 	case f.sharedChannel:
 		f.Application, f.DirectConnect = v1alpha1.Office365, true

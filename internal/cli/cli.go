@@ -95,11 +95,14 @@ or with --azure-cli from az login.`,
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	flags := root.PersistentFlags()
-	flags.StringVar(&a.graph.GraphEndpoint, "graph-endpoint", "", "scheme and host of an emulator or proxy for Graph, without /beta")
+	flags.StringVar(&a.graph.GraphEndpoint, "graph-endpoint", "",
+		"scheme and host of an emulator or proxy for Graph, without /beta")
 	flags.StringVar(&a.graph.LoginEndpoint, "login-endpoint", "", "scheme and host of an emulator or proxy for login")
-	flags.StringVar(&a.graph.CAFile, "ca-file", "", "PEM file of further certificate authorities to trust for Graph and login")
+	flags.StringVar(&a.graph.CAFile, "ca-file", "",
+		"PEM file of further certificate authorities to trust for Graph and login")
 	flags.BoolVar(&a.azureCLI, "azure-cli", false, "sign in as the account of az login")
-	choiceFlag(root, flags, &a.cloud, "cloud", "", "cloud of a tenant without a TenantConnection", graph.Global, graph.USGovernment, graph.USGovernmentDoD, graph.China)
+	choiceFlag(root, flags, &a.cloud, "cloud", "", "cloud of a tenant without a TenantConnection",
+		graph.Global, graph.USGovernment, graph.USGovernmentDoD, graph.China)
 	choiceFlag(root, flags, &a.color, "color", "", "when to use colour", "auto", "always", "never")
 	root.AddCommand(a.doctorCommand(), a.planCommand(), a.exportCommand(), a.accessCommand(), a.mapCommand())
 	return root
@@ -114,7 +117,9 @@ func (a *app) say(format string, args ...any) {
 
 func (a *app) reader() (*tenants.Reader, error) {
 	a.graph.UserAgent = "kubectl-tenantlink/" + version.String()
-	return tenants.NewReader(tenants.Options{Graph: a.graph, Cloud: a.cloud, AzureCLI: a.azureCLI, Getenv: a.Getenv, Clock: a.Clock, Progress: a.say})
+	return tenants.NewReader(tenants.Options{
+		Graph: a.graph, Cloud: a.cloud, AzureCLI: a.azureCLI, Getenv: a.Getenv, Clock: a.Clock, Progress: a.say,
+	})
 }
 
 func (a *app) painter() display.Painter {
@@ -122,5 +127,7 @@ func (a *app) painter() display.Painter {
 		return a.color == "always"
 	}
 	file, ok := a.Stdout.(*os.File)
-	return display.Painter(ok && term.IsTerminal(int(file.Fd())) && a.Getenv("NO_COLOR") == "" && a.Getenv("TERM") != "dumb")
+	isTerminal := ok && term.IsTerminal(int(file.Fd()))
+	wantsColor := a.Getenv("NO_COLOR") == "" && a.Getenv("TERM") != "dumb"
+	return display.Painter(isTerminal && wantsColor)
 }

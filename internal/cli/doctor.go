@@ -51,8 +51,10 @@ Exit status: 0 healthy, 1 findings that block, 2 an error.`,
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.kinds, "kind", nil, "without manifests, check only these kinds (default all)")
 	flags.StringVar(&f.Team, "team", "", "id of a team whose channels to read as samples")
-	flags.StringVar(&f.report, "report", "", "write the shapes of the replies to this file, with no id, name, domain or secret")
-	choiceFlag(cmd, flags, &f.Mode, "mode", "", "without manifests, the mode to check", v1alpha1.ModeEnforce, v1alpha1.ModeObserve)
+	flags.StringVar(&f.report, "report", "",
+		"write the shapes of the replies to this file, with no id, name, domain or secret")
+	choiceFlag(cmd, flags, &f.Mode, "mode", "", "without manifests, the mode to check",
+		v1alpha1.ModeEnforce, v1alpha1.ModeObserve)
 	choiceFlag(cmd, flags, &f.output, "output", "o", "output format", "text", "json")
 	utilruntime.Must(cmd.MarkFlagFilename("report", "json"))
 	complete(cmd, "kind", kindNames()...)
@@ -69,7 +71,10 @@ func (f *doctorFlags) check(cmd *cobra.Command) error {
 		}
 		f.Kinds = append(f.Kinds, v1alpha1.Kind(known[i]))
 	}
-	if cmd.Flags().Changed("report") && (f.report == "" || f.report == manifest.Stdin || slices.Contains(f.paths, f.report) || holdsManifests(f.report)) {
+	namesNoFile := f.report == "" || f.report == manifest.Stdin
+	overwritesInput := slices.Contains(f.paths, f.report) || holdsManifests(f.report)
+	unusable := namesNoFile || overwritesInput
+	if cmd.Flags().Changed("report") && unusable {
 		return errors.New("--report needs a file of its own, such as doctor.json")
 	}
 	if !cmd.Flags().Changed("team") {
@@ -80,7 +85,8 @@ func (f *doctorFlags) check(cmd *cobra.Command) error {
 	return err
 }
 
-// holdsManifests catches an input under another spelling of its path, or in a folder.
+// holdsManifests reports whether a file has tenantlink objects in it. Comparing paths is not enough to protect
+// an input: it may be in a folder that -f names, or its path may be spelled another way.
 func holdsManifests(path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false
@@ -95,18 +101,21 @@ func (a *app) doctor(cmd *cobra.Command, f doctorFlags) (err error) {
 	}
 	input := &manifest.Input{}
 	if len(f.paths) > 0 {
-		if input, err = a.readInput(f.inputFlags); err != nil {
+		input, err = a.readInput(f.inputFlags)
+		if err != nil {
 			return err
 		}
 		if len(input.Objects)+len(input.Connections) == 0 {
 			return errors.New("-f holds no tenantlink object; name other files, or leave it out to check every kind")
 		}
 	}
-	if len(input.Objects) > 0 && (len(f.Kinds) > 0 || cmd.Flags().Changed("mode")) {
+	flagsSayWhatToCheck := len(f.Kinds) > 0 || cmd.Flags().Changed("mode")
+	if len(input.Objects) > 0 && flagsSayWhatToCheck {
 		return errors.New("the manifests say which kinds and modes to check; leave out --kind and --mode, or -f")
 	}
 	if len(input.Connections) > 1 && f.Team != "" {
-		return errors.New("--team belongs to one tenant, and -f has several TenantConnections; leave out one of the two flags")
+		return errors.New("--team belongs to one tenant, and -f has several TenantConnections; " +
+			"leave out one of the two flags")
 	}
 	reader, err := a.reader()
 	if err != nil {
@@ -117,7 +126,12 @@ func (a *app) doctor(cmd *cobra.Command, f doctorFlags) (err error) {
 	if err != nil {
 		return err
 	}
-	a.status = map[doctor.Verdict]int{doctor.Healthy: ExitOK, doctor.Blocked: ExitFinding, doctor.Incomplete: ExitError}[result.Verdict]
+	switch result.Verdict {
+	case doctor.Blocked:
+		a.status = ExitFinding
+	case doctor.Incomplete:
+		a.status = ExitError
+	}
 	if f.output == "json" {
 		err = display.JSON(a.Stdout, result)
 	} else {

@@ -31,7 +31,8 @@ func (a *app) exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export",
 		Short: "Write a tenant's present state as manifests",
-		Long: `Write the present state of the tenant AZURE_TENANT_ID as manifests that apply cleanly and plan to no change.
+		Long: `Write the present state of the tenant AZURE_TENANT_ID as manifests that apply cleanly
+and plan to no change.
 
 Exit status: 0 complete, 1 incomplete, 2 an error.`,
 		Example: `  kubectl tenantlink export --connection contoso -n identity > contoso.yaml
@@ -41,14 +42,18 @@ Exit status: 0 complete, 1 incomplete, 2 an error.`,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return a.export(cmd.Context(), f) },
 	}
 	flags, sections := cmd.Flags(), wordsOf(export.Sections)
-	flags.StringVar(&f.Connection, "connection", "", "TenantConnection for the objects to use (default made from the tenant's name)")
+	flags.StringVar(&f.Connection, "connection", "",
+		"TenantConnection for the objects to use (default made from the tenant's name)")
 	flags.StringVarP(&f.Namespace, "namespace", "n", "", "namespace to put in the manifests (default none)")
-	flags.StringSliceVar(&f.Teams, "team", nil, "id of a team whose private and shared channels to export; may be repeated")
+	flags.StringSliceVar(&f.Teams, "team", nil,
+		"id of a team whose private and shared channels to export; may be repeated")
 	flags.StringSliceVar(&f.only, "only", nil, "export only these: "+strings.Join(sections, ", "))
-	flags.StringVarP(&f.dir, "output-dir", "d", "", "write one file per object to this folder, and not to standard output")
+	flags.StringVarP(&f.dir, "output-dir", "d", "",
+		"write one file per object to this folder, and not to standard output")
 	flags.BoolVar(&f.overwrite, "overwrite", false, "replace files in the folder that have other content")
 	choiceFlag(cmd, flags, &f.Mode, "mode", "", "spec.mode of the objects", v1alpha1.ModeObserve, v1alpha1.ModeEnforce)
-	choiceFlag(cmd, flags, &f.DeletionPolicy, "deletion-policy", "", "spec.deletionPolicy of the objects", v1alpha1.DeletionOrphan, v1alpha1.DeletionDelete, unsetPolicy)
+	choiceFlag(cmd, flags, &f.DeletionPolicy, "deletion-policy", "", "spec.deletionPolicy of the objects",
+		v1alpha1.DeletionOrphan, v1alpha1.DeletionDelete, unsetPolicy)
 	utilruntime.Must(cmd.MarkFlagDirname("output-dir"))
 	complete(cmd, "only", sections...)
 	for _, name := range []string{"connection", "namespace", "team"} {
@@ -58,7 +63,8 @@ Exit status: 0 complete, 1 incomplete, 2 an error.`,
 }
 
 func (f *exportFlags) check() (err error) {
-	if f.Teams, err = guids("team", f.Teams); err != nil {
+	f.Teams, err = guids("team", f.Teams)
+	if err != nil {
 		return err
 	}
 	if f.DeletionPolicy == unsetPolicy {
@@ -70,17 +76,19 @@ func (f *exportFlags) check() (err error) {
 		}
 		f.Sections = append(f.Sections, export.Section(name))
 	}
+	wantsChannels, hasTeams := slices.Contains(f.Sections, export.Channels), len(f.Teams) > 0
 	switch {
 	case len(f.only) == 0:
 		f.Sections = export.Sections
-	case slices.Contains(f.Sections, export.Channels) != (len(f.Teams) > 0):
+	case wantsChannels != hasTeams:
 		return errors.New("--only channels and --team go together; give both or neither")
 	}
 	switch {
 	case f.overwrite && f.dir == "":
 		return errors.New("--overwrite needs --output-dir")
 	case f.Connection != "" && len(validation.IsDNS1123Subdomain(f.Connection)) > 0:
-		return fmt.Errorf("--connection: %q is not an object's name; use lower-case letters, digits, dots and hyphens", f.Connection)
+		return fmt.Errorf("--connection: %q is not an object's name; use lower-case letters, digits, dots and hyphens",
+			f.Connection)
 	default:
 		return checkNamespace(f.Namespace)
 	}

@@ -34,7 +34,9 @@ func (c choice[T]) Set(given string) error {
 	return nil
 }
 
-func choiceFlag[T ~string](cmd *cobra.Command, flags *pflag.FlagSet, value *T, name, shorthand, usage string, options ...T) {
+func choiceFlag[T ~string](
+	cmd *cobra.Command, flags *pflag.FlagSet, value *T, name, shorthand, usage string, options ...T,
+) {
 	words := wordsOf(options)
 	flags.VarP(choice[T]{value, words}, name, shorthand, usage+": "+strings.Join(words, ", "))
 	complete(cmd, name, words...)
@@ -49,7 +51,8 @@ func wordsOf[T ~string](options []T) (words []string) {
 
 // complete offers these words for a flag, and no file names.
 func complete(cmd *cobra.Command, flag string, words ...string) {
-	utilruntime.Must(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
+	utilruntime.Must(cmd.RegisterFlagCompletionFunc(flag,
+		cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
 }
 
 func noArguments(cmd *cobra.Command, args []string) error {
@@ -57,7 +60,8 @@ func noArguments(cmd *cobra.Command, args []string) error {
 	case len(args) == 0:
 		return nil
 	case cmd.Flags().Lookup("filename") != nil:
-		return fmt.Errorf("unexpected argument %q: put -f before each file or folder, and write a boolean flag as --flag=false", args[0])
+		return fmt.Errorf("unexpected argument %q: "+
+			"put -f before each file or folder, and write a boolean flag as --flag=false", args[0])
 	default:
 		return fmt.Errorf("unexpected argument %q: %s takes only flags", args[0], cmd.Name())
 	}
@@ -67,8 +71,10 @@ func noArguments(cmd *cobra.Command, args []string) error {
 func guids(flag string, values []string) ([]string, error) {
 	ids := []string{}
 	for _, value := range values {
-		if value = strings.TrimSpace(value); !graph.IsGUID(value) {
-			return nil, fmt.Errorf("--%s: %q is not an object id such as 1fd6544e-e994-4de2-9f1b-787b51c7d325", flag, value)
+		value = strings.TrimSpace(value)
+		if !graph.IsGUID(value) {
+			return nil, fmt.Errorf("--%s: %q is not an object id such as 1fd6544e-e994-4de2-9f1b-787b51c7d325",
+				flag, value)
 		}
 		ids = append(ids, strings.ToLower(value))
 	}
@@ -78,7 +84,8 @@ func guids(flag string, values []string) ([]string, error) {
 
 func checkNamespace(namespace string) error {
 	if namespace != "" && len(validation.IsDNS1123Label(namespace)) > 0 {
-		return fmt.Errorf("--namespace: %q is not a namespace's name; use up to 63 lower-case letters, digits and hyphens", namespace)
+		return fmt.Errorf("--namespace: %q is not a namespace's name; "+
+			"use up to 63 lower-case letters, digits and hyphens", namespace)
 	}
 	return nil
 }
@@ -91,7 +98,8 @@ type inputFlags struct {
 }
 
 func (f *inputFlags) addTo(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVarP(&f.paths, "filename", "f", nil, "file or folder of manifests, or - for standard input; may be repeated")
+	cmd.Flags().StringArrayVarP(&f.paths, "filename", "f", nil,
+		"file or folder of manifests, or - for standard input; may be repeated")
 	cmd.Flags().BoolVarP(&f.recursive, "recursive", "R", false, "read the folders inside a folder too")
 	cmd.Flags().StringVarP(&f.namespace, "namespace", "n", "", "namespace of objects that name none")
 	utilruntime.Must(cmd.MarkFlagFilename("filename", "yaml", "yml", "json"))
@@ -102,7 +110,9 @@ func (a *app) readInput(f inputFlags) (*manifest.Input, error) {
 	if err := checkNamespace(f.namespace); err != nil {
 		return nil, err
 	}
-	input, err := manifest.Read(f.paths, manifest.Options{Namespace: cmp.Or(f.namespace, "default"), Recursive: f.recursive, Stdin: a.Stdin})
+	input, err := manifest.Read(f.paths, manifest.Options{
+		Namespace: cmp.Or(f.namespace, "default"), Recursive: f.recursive, Stdin: a.Stdin,
+	})
 	if err == nil && len(input.UnreadFolders) > 0 {
 		a.say("Not read without --recursive: %s", strings.Join(input.UnreadFolders, ", "))
 	}

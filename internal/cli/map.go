@@ -38,9 +38,12 @@ Exit status: 0 drawn, 2 an error.`,
 	}
 	f.sources.addTo(cmd)
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.Tenants, "tenant", nil, "id of a further tenant to read with the same app, to see its side too; may be repeated")
-	flags.StringToStringVar(&f.Domains, "domain", nil, "DOMAIN=TENANT: the tenant id or TenantConnection behind a partner's domain; may be repeated")
-	flags.IntVar(&f.GroupFrom, "group-from", 4, "draw this many or more tenants with equal relations as one; 0 draws each")
+	flags.StringSliceVar(&f.Tenants, "tenant", nil,
+		"id of a further tenant to read with the same app, to see its side too; may be repeated")
+	flags.StringToStringVar(&f.Domains, "domain", nil,
+		"DOMAIN=TENANT: the tenant id or TenantConnection behind a partner's domain; may be repeated")
+	flags.IntVar(&f.GroupFrom, "group-from", 4,
+		"draw this many or more tenants with equal relations as one; 0 draws each")
 	choiceFlag(cmd, flags, &f.output, "output", "o", "output format", "mermaid", "markdown", "dot")
 	for _, name := range []string{"tenant", "domain", "group-from"} {
 		complete(cmd, name)

@@ -38,9 +38,12 @@ Exit status: 0 no change, 1 changes, 2 an error.`,
 	f.cluster.addTo(cmd, "read status, owners and TenantConnections from the cluster, to show every removal")
 	flags := cmd.Flags()
 	choiceFlag(cmd, flags, &f.output, "output", "o", "output format", "text", "json", "markdown")
-	flags.BoolVar(&f.prune, "prune", false, "with --from-cluster, also plan the deletion of the objects that the input lacks")
-	flags.StringVarP(&f.selector, "selector", "l", "", "with --prune, take only objects with these labels, such as app=tenants")
-	flags.BoolVarP(&f.allNamespaces, "all-namespaces", "A", false, "with --prune, look in every namespace, not only that of -n and the input's")
+	flags.BoolVar(&f.prune, "prune", false,
+		"with --from-cluster, also plan the deletion of the objects that the input lacks")
+	flags.StringVarP(&f.selector, "selector", "l", "",
+		"with --prune, take only objects with these labels, such as app=tenants")
+	flags.BoolVarP(&f.allNamespaces, "all-namespaces", "A", false,
+		"with --prune, look in every namespace, not only that of -n and the input's")
 	complete(cmd, "selector")
 	return cmd
 }
@@ -94,10 +97,11 @@ func (a *app) plan(ctx context.Context, f planFlags) error {
 
 // pruneScope returns nil without --prune.
 func (f *planFlags) pruneScope() (*plan.Prune, error) {
+	narrowsPruning := f.selector != "" || f.allNamespaces
 	switch {
 	case f.prune && !f.cluster.fromCluster:
 		return nil, errors.New("--prune needs --from-cluster, to know which objects there are")
-	case !f.prune && (f.selector != "" || f.allNamespaces):
+	case !f.prune && narrowsPruning:
 		return nil, errors.New("--selector and --all-namespaces are used only with --prune; add it, or drop them")
 	case !f.prune:
 		return nil, nil

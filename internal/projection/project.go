@@ -167,7 +167,9 @@ func (p *projector) projectOrganization() {
 		}
 	}
 	org.Name = Value[string]{live.Name, Origin{origin.Live, m}}
-	if self := org.Members[p.TenantID].Value; obj != nil && self.Joined && self.Role == v1alpha1.RoleOwner {
+	self := org.Members[p.TenantID].Value
+	isActiveOwner := self.Joined && self.Role == v1alpha1.RoleOwner
+	if obj != nil && isActiveOwner {
 		org.Name = Value[string]{cmp.Or(obj.Spec.DisplayName, live.Name), Origin{origin.Declared, m}}
 	}
 	p.tenant.Organization = org
@@ -193,7 +195,9 @@ func (p *projector) projectChannels() {
 		facts := channel.Facts{TenantID: p.TenantID, Object: d.object, HasStatus: p.hasStatus(), Live: live, Now: p.Now}
 		for _, member := range channel.Forecast(facts) {
 			projected.Members = append(projected.Members, Value[ChannelMember]{
-				ChannelMember{User: member.User, TenantID: member.TenantID, Owner: member.Owner, Removed: member.Removed},
+				ChannelMember{
+					User: member.User, TenantID: member.TenantID, Owner: member.Owner, Removed: member.Removed,
+				},
 				Origin{member.Origin, d.manifest},
 			})
 		}

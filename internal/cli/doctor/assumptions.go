@@ -10,167 +10,260 @@ import (
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-// tally collects the cases that bear on a claim. One counterexample refutes it.
-type tally struct{ seen, refuted bool }
+// evidence collects the cases that bear on an assumption. One counterexample refutes it.
+type evidence struct{ seen, refuted bool }
 
-func (t *tally) add(holds bool) { t.seen, t.refuted = true, t.refuted || !holds }
+func (e *evidence) add(holds bool) {
+	e.seen = true
+	if !holds {
+		e.refuted = true
+	}
+}
 
-// claims are the emulator's assumptions on which a read can bear. The rest show only in a write.
-var claims = []struct {
+// assumptions are those of the emulator that a read can confirm or refute. The rest show only in a write.
+// Each has the name of its switch, and says how the emulator behaves with that switch off.
+var assumptions = []struct {
 	name, text string
-	weigh      func(*checkup, *tally)
+	weigh      func(*checkup, *evidence)
 }{
-	{"retryAfterMissing", "a 429 has Retry-After", func(c *checkup, t *tally) {
-		for _, reply := range c.replies {
-			if reply.Status == http.StatusTooManyRequests {
-				t.add(reply.HasRetryAfter)
-			}
-		}
-	}},
-	{"nationalCloudsAnswer404", "a national cloud answers the organization API with 400", func(c *checkup, t *tally) {
-		for _, reply := range c.answers("get organization") {
-			if !c.client.HasOrganizationAPI() && reply.Status != http.StatusForbidden {
-				t.add(reply.Status == http.StatusBadRequest)
-			}
-		}
-	}},
-	{"outsiderListFails", "outside an organization its list of tenants is empty, and no error", func(c *checkup, t *tally) {
-		outside := slices.ContainsFunc(decoded[struct{ State string }](c, "get organization"), func(o struct{ State string }) bool { return o.State == "inactive" })
-		for _, reply := range c.answers("list organization members") {
-			if outside && reply.Status != http.StatusForbidden {
-				t.add(succeeded(reply))
-			}
-		}
-	}},
-	{"pendingShowsTransition", "a tenant that was added has no transitionDetails", func(c *checkup, t *tally) {
-		for _, member := range c.organizationMembers() {
-			if member.State == v1alpha1.StatePending && (member.TransitionDetails == nil || member.TransitionDetails.DesiredState == v1alpha1.StateActive) {
-				t.add(member.TransitionDetails == nil)
-			}
-		}
-	}},
-	{"pendingSeesOrganization", "a tenant that was only added cannot read the organization", func(c *checkup, t *tally) {
-		if c.ownMembership().State == v1alpha1.StatePending {
-			t.add(false)
-		}
-	}},
-	{"creatorJoinRecordActive", "the join record of an organization's creator is blank", func(c *checkup, t *tally) {
-		for _, record := range decoded[joinRecord](c, "get join request") {
-			if strings.EqualFold(c.ownMembership().AddedByTenantID, c.client.TenantID()) {
-				t.add(record.MemberState == "")
-			}
-		}
-	}},
-	{"joinKeepsSucceeded", "a completed join has no transitionDetails", func(c *checkup, t *tally) {
-		for _, record := range decoded[joinRecord](c, "get join request") {
-			if record.MemberState == v1alpha1.StateActive && !strings.EqualFold(record.AddedByTenantID, c.client.TenantID()) {
-				t.add(record.TransitionDetails == nil)
-			}
-		}
-	}},
-	{"joinRecordShowsRemoved", "a former member's join record is blank", func(c *checkup, t *tally) {
-		for _, record := range decoded[joinRecord](c, "get join request") {
-			if record.MemberState == v1alpha1.StateRemoved {
-				t.add(false)
-			}
-		}
-	}},
-	{"expandOmitsMissingSync", "an expanded partner without a synchronization policy has null for it", func(c *checkup, t *tally) {
-		for _, reply := range c.answers("list partners") {
-			var partners page[struct{ IdentitySynchronization json.RawMessage }]
-			if !strings.Contains(reply.Target, "expand") || json.Unmarshal(reply.Body, &partners) != nil {
-				continue
-			}
-			for _, partner := range partners.Value {
-				if policy := string(partner.IdentitySynchronization); policy == "" || policy == "null" {
-					t.add(policy == "null")
+	{
+		"retryAfterMissing",
+		"a 429 has Retry-After",
+		func(c *checkup, e *evidence) {
+			for _, reply := range c.replies {
+				if reply.Status == http.StatusTooManyRequests {
+					e.add(reply.HasRetryAfter)
 				}
 			}
-		}
-	}},
-	{"defaultOmitsProviderBlock", "the default policy has blockServiceProviderOutboundAccess even when it is false", func(c *checkup, t *tally) {
-		for _, policy := range decoded[v1alpha1.ServiceSettings](c, "get default policy") {
-			if block := policy.BlockServiceProviderOutboundAccess; block == nil || !*block {
-				t.add(block != nil)
+		},
+	},
+	{
+		"nationalCloudsAnswer404",
+		"a national cloud answers the organization API with 400",
+		func(c *checkup, e *evidence) {
+			for _, reply := range c.answers("get organization") {
+				if !c.client.HasOrganizationAPI() && reply.Status != http.StatusForbidden {
+					e.add(reply.Status == http.StatusBadRequest)
+				}
 			}
-		}
-	}},
-	{"rolesCapitalized", "channel roles are in lower case", func(c *checkup, t *tally) {
-		for _, member := range items[channelMember](c, "list channel members") {
-			for _, role := range member.Roles {
-				t.add(role == strings.ToLower(role))
+		},
+	},
+	{
+		"outsiderListFails",
+		"outside an organization its list of tenants is empty, and no error",
+		func(c *checkup, e *evidence) {
+			outside := slices.Contains(decoded[organizationState](c, "get organization"), organizationState{"inactive"})
+			for _, reply := range c.answers("list organization members") {
+				if outside && reply.Status != http.StatusForbidden {
+					e.add(succeeded(reply))
+				}
 			}
-		}
-	}},
-	{"localMemberOmitsTenantId", "a channel member of the host tenant has a tenantId", func(c *checkup, t *tally) {
-		for _, member := range items[channelMember](c, "list channel members") {
-			if !c.isExternal(member) {
-				t.add(member.TenantID != "")
+		},
+	},
+	{
+		"pendingShowsTransition",
+		"a tenant that was added has no transitionDetails",
+		func(c *checkup, e *evidence) {
+			for _, member := range c.organizationMembers() {
+				details := member.TransitionDetails
+				leaving := details != nil && details.DesiredState != v1alpha1.StateActive
+				if member.State == v1alpha1.StatePending && !leaving {
+					e.add(member.TransitionDetails == nil)
+				}
 			}
-		}
-	}},
-	{"externalReadsAsOwner", "a channel member from another tenant has their true role", func(c *checkup, t *tally) {
-		for _, member := range items[channelMember](c, "list channel members") {
-			// An owner proves nothing, as they may be one.
-			if c.isExternal(member) && !slices.ContainsFunc(member.Roles, func(role string) bool { return strings.EqualFold(role, "owner") }) {
-				t.add(true)
+		},
+	},
+	{
+		"pendingSeesOrganization",
+		"a tenant that was only added cannot read the organization",
+		func(c *checkup, e *evidence) {
+			if c.ownMembership().State == v1alpha1.StatePending {
+				e.add(false)
 			}
-		}
-	}},
-	{"secondPolicyAccepted", "a service principal has one claims policy at most", func(c *checkup, t *tally) {
-		for _, assigned := range decoded[page[struct{}]](c, "list assigned claims policies") {
-			if len(assigned.Value) > 1 {
-				t.add(false)
+		},
+	},
+	{
+		"creatorJoinRecordActive",
+		"the join record of an organization's creator is blank",
+		func(c *checkup, e *evidence) {
+			for _, record := range decoded[joinRecord](c, "get join request") {
+				if strings.EqualFold(c.ownMembership().AddedByTenantID, c.client.TenantID()) {
+					e.add(record.MemberState == "")
+				}
 			}
-		}
-	}},
-	{"policyReadNeedsBoth", "one of the two policy permissions is enough to read claims policies", func(c *checkup, t *tally) {
-		if allowed, probed := c.probes[graph.ReadPolicies]; probed && (graph.ReadPolicies.GivenBy(c.roles) == nil) != (graph.WritePolicies.GivenBy(c.roles) == nil) {
-			t.add(allowed)
-		}
-	}},
-	{"policyExpandRefused", "claims policies can be listed with their users", func(c *checkup, t *tally) {
-		for _, reply := range c.answers("list claims policies with their users") {
-			if succeeded(reply) || reply.Status == http.StatusBadRequest {
-				t.add(succeeded(reply))
+		},
+	},
+	{
+		"joinKeepsSucceeded",
+		"a completed join has no transitionDetails",
+		func(c *checkup, e *evidence) {
+			for _, record := range decoded[joinRecord](c, "get join request") {
+				isCreator := strings.EqualFold(record.AddedByTenantID, c.client.TenantID())
+				if record.MemberState == v1alpha1.StateActive && !isCreator {
+					e.add(record.TransitionDetails == nil)
+				}
 			}
-		}
-	}},
-	{"companyIdMasked", "a synchronization configuration shows its target", func(c *checkup, t *tally) {
-		for _, secret := range items[struct{ Key, Value string }](c, "get synchronization settings") {
-			if secret.Key == "CompanyId" {
-				t.add(secret.Value != "*")
+		},
+	},
+	{
+		"joinRecordShowsRemoved",
+		"a former member's join record is blank",
+		func(c *checkup, e *evidence) {
+			for _, record := range decoded[joinRecord](c, "get join request") {
+				if record.MemberState == v1alpha1.StateRemoved {
+					e.add(false)
+				}
 			}
-		}
-	}},
-	{"secretsReadNeedsWrite", "the permission to read is enough for a configuration's settings", func(c *checkup, t *tally) {
-		for _, reply := range c.answers("get synchronization settings") {
-			if graph.ReadSync.GivenBy(c.roles) != nil && graph.WriteSync.GivenBy(c.roles) == nil {
-				t.add(reply.Status != http.StatusForbidden)
+		},
+	},
+	{
+		"expandOmitsMissingSync",
+		"an expanded partner without a synchronization policy has null for it",
+		func(c *checkup, e *evidence) {
+			for _, reply := range c.answers("list partners") {
+				var partners page[struct{ IdentitySynchronization json.RawMessage }]
+				if !strings.Contains(reply.Target, "expand") || json.Unmarshal(reply.Body, &partners) != nil {
+					continue
+				}
+				for _, partner := range partners.Value {
+					if policy := string(partner.IdentitySynchronization); policy == "" || policy == "null" {
+						e.add(policy == "null")
+					}
+				}
 			}
-		}
-	}},
-	{"adminCenterTemplateDiffers", "the admin center's configurations come from the usual template", func(c *checkup, t *tally) {
-		for _, app := range items[struct{ DisplayName, ApplicationTemplateID string }](c, "list synchronization configurations") {
-			if strings.HasPrefix(app.DisplayName, graph.AdminCenterPrefix) {
-				t.add(strings.EqualFold(app.ApplicationTemplateID, graph.SyncTemplateID))
+		},
+	},
+	{
+		"defaultOmitsProviderBlock",
+		"the default policy has blockServiceProviderOutboundAccess even when it is false",
+		func(c *checkup, e *evidence) {
+			for _, policy := range decoded[v1alpha1.ServiceSettings](c, "get default policy") {
+				if block := policy.BlockServiceProviderOutboundAccess; block == nil || !*block {
+					e.add(block != nil)
+				}
 			}
-		}
-	}},
+		},
+	},
+	{
+		"rolesCapitalized",
+		"channel roles are in lower case",
+		func(c *checkup, e *evidence) {
+			for _, member := range items[channelMember](c, "list channel members") {
+				for _, role := range member.Roles {
+					e.add(role == strings.ToLower(role))
+				}
+			}
+		},
+	},
+	{
+		"localMemberOmitsTenantId",
+		"a channel member of the host tenant has a tenantId",
+		func(c *checkup, e *evidence) {
+			for _, member := range items[channelMember](c, "list channel members") {
+				if !c.isExternal(member) {
+					e.add(member.TenantID != "")
+				}
+			}
+		},
+	},
+	{
+		"externalReadsAsOwner",
+		"a channel member from another tenant has their true role",
+		func(c *checkup, e *evidence) {
+			for _, member := range items[channelMember](c, "list channel members") {
+				// An owner proves nothing, as they may be one.
+				isOwner := func(role string) bool { return strings.EqualFold(role, "owner") }
+				if c.isExternal(member) && !slices.ContainsFunc(member.Roles, isOwner) {
+					e.add(true)
+				}
+			}
+		},
+	},
+	{
+		"secondPolicyAccepted",
+		"a service principal has one claims policy at most",
+		func(c *checkup, e *evidence) {
+			for _, assigned := range decoded[page[struct{}]](c, "list assigned claims policies") {
+				if len(assigned.Value) > 1 {
+					e.add(false)
+				}
+			}
+		},
+	},
+	{
+		"policyReadNeedsBoth",
+		"one of the two policy permissions is enough to read claims policies",
+		func(c *checkup, e *evidence) {
+			allowed, probed := c.probes[graph.ReadPolicies]
+			mayRead, mayWrite := graph.ReadPolicies.GivenBy(c.roles) != nil, graph.WritePolicies.GivenBy(c.roles) != nil
+			if probed && mayRead != mayWrite {
+				e.add(allowed)
+			}
+		},
+	},
+	{
+		"policyExpandRefused",
+		"claims policies can be listed with their users",
+		func(c *checkup, e *evidence) {
+			for _, reply := range c.answers("list claims policies with their users") {
+				if succeeded(reply) || reply.Status == http.StatusBadRequest {
+					e.add(succeeded(reply))
+				}
+			}
+		},
+	},
+	{
+		"companyIdMasked",
+		"a synchronization configuration shows its target",
+		func(c *checkup, e *evidence) {
+			for _, secret := range items[struct{ Key, Value string }](c, "get synchronization settings") {
+				if secret.Key == "CompanyId" {
+					e.add(secret.Value != "*")
+				}
+			}
+		},
+	},
+	{
+		"secretsReadNeedsWrite",
+		"the permission to read is enough for a configuration's settings",
+		func(c *checkup, e *evidence) {
+			for _, reply := range c.answers("get synchronization settings") {
+				if graph.ReadSync.GivenBy(c.roles) != nil && graph.WriteSync.GivenBy(c.roles) == nil {
+					e.add(reply.Status != http.StatusForbidden)
+				}
+			}
+		},
+	},
+	{
+		"adminCenterTemplateDiffers",
+		"the admin center's configurations come from the usual template",
+		func(c *checkup, e *evidence) {
+			type configuration struct{ DisplayName, ApplicationTemplateID string }
+			for _, app := range items[configuration](c, "list synchronization configurations") {
+				if strings.HasPrefix(app.DisplayName, graph.AdminCenterPrefix) {
+					e.add(strings.EqualFold(app.ApplicationTemplateID, graph.SyncTemplateID))
+				}
+			}
+		},
+	},
 }
 
 func (c *checkup) weighAssumptions() {
-	for _, claim := range claims {
-		var t tally
-		if claim.weigh(c, &t); t.seen {
-			c.result.Assumptions = append(c.result.Assumptions, Assumption{Switch: claim.name, Claim: claim.text, Confirmed: !t.refuted})
+	for _, assumption := range assumptions {
+		var e evidence
+		assumption.weigh(c, &e)
+		if e.seen {
+			c.result.Assumptions = append(c.result.Assumptions, Assumption{
+				Switch: assumption.name, Claim: assumption.text, Confirmed: !e.refuted,
+			})
 		}
 	}
 }
 
-// These are replies as they came, before the client evens out what the claims are about.
+// These types decode replies as they came. The client hides the very differences that the assumptions are about.
 type (
 	page[T any]        struct{ Value []T }
+	organizationState  struct{ State string }
 	organizationMember struct {
 		TenantID, State, AddedByTenantID string
 		TransitionDetails                *struct{ DesiredState string }
@@ -188,7 +281,8 @@ type (
 // answers leaves out outages and throttling, which say nothing about a resource.
 func (c *checkup) answers(operation string) []graph.Reply {
 	return slices.DeleteFunc(slices.Clone(c.replies), func(reply graph.Reply) bool {
-		return reply.Operation != operation || reply.Status > http.StatusNotFound || reply.Status == http.StatusUnauthorized
+		saysNothing := reply.Status > http.StatusNotFound || reply.Status == http.StatusUnauthorized
+		return reply.Operation != operation || saysNothing
 	})
 }
 

@@ -38,8 +38,8 @@ type checkup struct {
 	roles []string
 	// probes says of each right that a read has tried whether Graph allowed it.
 	probes map[*graph.Right]bool
-	// group is one that a survey came across.
-	group string
+	// sampleGroup is the id of a group that a survey came across.
+	sampleGroup string
 	// rights are those behind result.Permissions.
 	rights []*graph.Right
 	result Tenant
@@ -48,29 +48,34 @@ type checkup struct {
 	replies []graph.Reply
 }
 
-// Run checks each connection of the input, or else the tenant that the environment names. It fails only if it can sign in to none.
+// Run checks each connection of the input, or else the tenant that the environment names.
+// It fails only if it can sign in to none.
 func Run(ctx context.Context, reader *tenants.Reader, input *manifest.Input, options Options) (*Result, error) {
-	shares, err := reader.Split(input)
+	groups, err := reader.Split(input)
 	if err != nil {
 		return nil, err
 	}
 	result := &Result{}
 	var failures []error
-	for _, share := range shares {
+	for _, group := range groups {
+		suspended := func(obj manifest.Object) bool { return obj.CommonSpec().Suspend }
 		c := &checkup{
 			Options: options, reader: reader, fromFiles: len(input.Objects) > 0, probes: map[*graph.Right]bool{},
-			objects: slices.DeleteFunc(slices.Clone(share.Objects), func(obj manifest.Object) bool { return obj.CommonSpec().Suspend }),
-			result:  Tenant{Connection: share.Connection, TenantID: share.TenantID, ClientID: share.ClientID, Cloud: share.Cloud},
+			objects: slices.DeleteFunc(slices.Clone(group.Objects), suspended),
+			result: Tenant{
+				Connection: group.Connection, TenantID: group.TenantID, ClientID: group.ClientID, Cloud: group.Cloud,
+			},
 		}
-		if c.client, err = reader.Client(ctx, share.Identity); err != nil {
+		c.client, err = reader.Client(ctx, group.Identity)
+		if err != nil {
 			failures = append(failures, err)
-			c.find(Failed, "%s", err)
+			c.addFinding(Failed, "%s", err)
 		} else {
-			c.run(graph.WithWitness(ctx, c.witness))
+			c.run(graph.WithWitness(ctx, c.recordReply))
 		}
 		result.Tenants = append(result.Tenants, c.result)
 	}
-	if len(failures) == len(shares) {
+	if len(failures) == len(groups) {
 		return nil, errors.Join(failures...)
 	}
 	result.Verdict = result.verdict()
@@ -81,7 +86,7 @@ func (c *checkup) run(ctx context.Context) {
 	c.result.SignedIn, c.result.Cloud = true, c.client.Cloud()
 	c.roles, c.result.TokenReadable = c.client.Roles()
 	if c.fromFiles && len(c.objects) == 0 {
-		c.find(Note, "No object of the input is active on this connection, so only its sign-in was checked.")
+		c.addFinding(Note, "No object of the input is active on this connection, so only its sign-in was checked.")
 		return
 	}
 	for _, topic := range topics {
@@ -95,31 +100,35 @@ func (c *checkup) run(ctx context.Context) {
 	c.weighAssumptions()
 }
 
-func (c *checkup) witness(reply graph.Reply) {
+func (c *checkup) recordReply(reply graph.Reply) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.replies = append(c.replies, reply)
 }
 
-func (c *checkup) find(severity Severity, format string, args ...any) {
+func (c *checkup) addFinding(severity Severity, format string, args ...any) {
 	finding := Finding{severity, fmt.Sprintf(format, args...)}
-	if !slices.ContainsFunc(c.result.Findings, func(known Finding) bool { return converge.SameFailure(known.Message, finding.Message) }) {
+	isSame := func(known Finding) bool { return converge.SameFailure(known.Message, finding.Message) }
+	if !slices.ContainsFunc(c.result.Findings, isSame) {
 		c.result.Findings = append(c.result.Findings, finding)
 	}
 }
 
 // isNamed reports whether the user has asked for a kind, by a file or a flag.
 func (c *checkup) isNamed(kind v1alpha1.Kind) bool {
-	return slices.Contains(c.Kinds, kind) || slices.ContainsFunc(c.objects, func(obj manifest.Object) bool { return obj.Kind == kind })
+	hasKind := func(obj manifest.Object) bool { return obj.Kind == kind }
+	return slices.Contains(c.Kinds, kind) || slices.ContainsFunc(c.objects, hasKind)
 }
 
 func (c *checkup) covers(kind v1alpha1.Kind) bool {
-	return !c.fromFiles && len(c.Kinds) == 0 || c.isNamed(kind)
+	coversAll := !c.fromFiles && len(c.Kinds) == 0
+	return coversAll || c.isNamed(kind)
 }
 
 // coveredKinds leaves out those that the cloud lacks, as no permission would help.
 func (c *checkup) coveredKinds() []converge.Kind {
 	return slices.DeleteFunc(slices.Clone(kinds.All), func(kind converge.Kind) bool {
-		return !c.covers(kind.Name) || !c.client.HasOrganizationAPI() && slices.Contains(organizationKinds, kind.Name)
+		cloudLacksIt := !c.client.HasOrganizationAPI() && slices.Contains(organizationKinds, kind.Name)
+		return !c.covers(kind.Name) || cloudLacksIt
 	})
 }

@@ -25,7 +25,10 @@ func (c *checkup) observeObjects(ctx context.Context) {
 	var group errgroup.Group
 	group.SetLimit(parallelism)
 	for i, obj := range c.objects {
-		group.Go(func() error { errs[i] = c.observe(ctx, obj, background); return nil })
+		group.Go(func() error {
+			errs[i] = c.observe(ctx, obj, background)
+			return nil
+		})
 	}
 	_ = group.Wait() // Failures are kept in errs.
 	for i, obj := range c.objects {
@@ -34,15 +37,18 @@ func (c *checkup) observeObjects(ctx context.Context) {
 		}
 		problem := converge.Explain(errs[i])
 		severity, message := severityOf(errs[i]), problem.Message
+		lacksPermission := slices.ContainsFunc(c.result.Permissions, func(p Permission) bool {
+			return p.Kind == obj.Kind && p.blocks()
+		})
 		switch {
-		case problem.Reason == v1alpha1.ReasonPermissionDenied && slices.ContainsFunc(c.result.Permissions, func(p Permission) bool { return p.Kind == obj.Kind && p.blocks() }):
-			continue
+		case problem.Reason == v1alpha1.ReasonPermissionDenied && lacksPermission:
+			continue // The table of permissions has said so already.
 		case problem.Severity == converge.Waiting:
 			severity = Note
 		case problem.Severity == converge.Transient:
 			message = tenants.Explain(errs[i])
 		}
-		c.find(severity, "%s %s (%s): %s", obj.Kind, converge.NameOf(obj), obj.Source, message)
+		c.addFinding(severity, "%s %s (%s): %s", obj.Kind, converge.NameOf(obj), obj.Source, message)
 	}
 }
 

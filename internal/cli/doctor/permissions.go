@@ -21,21 +21,26 @@ func (c *checkup) weighPermissions() {
 	}
 	c.result.Excess = c.excess()
 	if missing := c.result.permissionNames(Permission.blocks); len(missing) > 0 {
-		c.find(Blocks, "The app lacks %s.", strings.Join(missing, ", "))
+		c.addFinding(Blocks, "The app lacks %s.", strings.Join(missing, ", "))
 		c.result.GrantCommands = grantCommands(c.client.TenantID(), c.result.ClientID, missing)
 		if !c.fromFiles && len(c.Kinds) == 0 {
-			c.find(Note, "Every kind was checked in mode %s. To check only what you use, pass -f, or --kind and --mode.", c.Mode)
+			c.addFinding(Note,
+				"Every kind was checked in mode %s. To check only what you use, pass -f, or --kind and --mode.", c.Mode)
 		}
 	}
 	if c.result.TokenReadable {
 		return
 	}
-	c.find(Note, "The token does not show an app's roles, so permissions were probed by reading. Whether the app has more than it needs cannot be known.")
-	if unknown := c.result.permissionNames(func(p Permission) bool { return p.State == Unknown && !p.Optional }); len(unknown) > 0 {
-		c.find(Note, "No read could show whether the app has %s. Look under its Permissions in Entra's Enterprise applications.", strings.Join(unknown, ", "))
+	c.addFinding(Note, "The token does not show an app's roles, so permissions were probed by reading. "+
+		"Whether the app has more than it needs cannot be known.")
+	isUnknown := func(p Permission) bool { return p.State == Unknown && !p.Optional }
+	if unknown := c.result.permissionNames(isUnknown); len(unknown) > 0 {
+		c.addFinding(Note, "No read could show whether the app has %s. "+
+			"Look under its Permissions in Entra's Enterprise applications.", strings.Join(unknown, ", "))
 	}
 	if c.reader.AzureCLI {
-		c.find(Note, "With --azure-cli the reads were made as the account of az login, which says nothing about the operator's app.")
+		c.addFinding(Note, "With --azure-cli the reads were made as the account of az login, "+
+			"which says nothing about the operator's app.")
 	}
 }
 
@@ -51,13 +56,15 @@ func (c *checkup) weighKind(kind converge.Kind, mode v1alpha1.Mode) {
 			}
 			listed = append(listed, right)
 			permission := Permission{
-				Kind: kind.Name, Mode: mode, Name: right.Least, State: c.stateOf(right), When: strings.ReplaceAll(need.When, "`", ""), Optional: need.Optional,
+				Kind: kind.Name, Mode: mode, Name: right.Least, State: c.stateOf(right),
+				When: strings.ReplaceAll(need.When, "`", ""), Optional: need.Optional,
 			}
-			if givers := right.GivenBy(c.roles); !slices.Contains(givers, right.Least) {
-				permission.Through = givers
+			if grantedBy := right.GivenBy(c.roles); !slices.Contains(grantedBy, right.Least) {
+				permission.Through = grantedBy
 			}
 			if permission.Through != nil && slices.Equal(permission.Through, right.Limited) {
-				c.find(Note, "%s stand in for %s only on objects that the app owns.", strings.Join(right.Limited, " and "), right.Least)
+				c.addFinding(Note, "%s stand in for %s only on objects that the app owns.",
+					strings.Join(right.Limited, " and "), right.Least)
 			}
 			c.result.Permissions = append(c.result.Permissions, permission)
 			c.rights = append(c.rights, right)
@@ -67,7 +74,10 @@ func (c *checkup) weighKind(kind converge.Kind, mode v1alpha1.Mode) {
 
 func (c *checkup) isNeeded(kind converge.Kind, need converge.Need, mode v1alpha1.Mode) bool {
 	for _, obj := range c.objects {
-		if obj.Kind == kind.Name && cmp.Or(obj.CommonSpec().Mode, v1alpha1.ModeEnforce) == mode && (need.Applies == nil || need.Applies(obj.Object, c.client.TenantID())) {
+		if obj.Kind != kind.Name || cmp.Or(obj.CommonSpec().Mode, v1alpha1.ModeEnforce) != mode {
+			continue
+		}
+		if need.Applies == nil || need.Applies(obj.Object, c.client.TenantID()) {
 			return true
 		}
 	}
@@ -81,7 +91,10 @@ func (c *checkup) stateOf(right *graph.Right) State {
 	}
 	for probed, passed := range c.probes {
 		// A refused read rules out the write permissions that would have allowed it.
-		known = known || !passed && len(right.Wider) == 0 && slices.Contains(probed.Permissions(), right.Least)
+		rulesOut := len(right.Wider) == 0 && slices.Contains(probed.Permissions(), right.Least)
+		if !passed && rulesOut {
+			known = true
+		}
 	}
 	switch {
 	case allowed:
@@ -93,6 +106,7 @@ func (c *checkup) stateOf(right *graph.Right) State {
 	}
 }
 
+// excess returns the roles of the token that nothing needs, or for which a narrower one would do.
 func (c *checkup) excess() (excess []Excess) {
 	for _, role := range c.roles {
 		needed, extra := false, Excess{Name: role}
@@ -101,6 +115,7 @@ func (c *checkup) excess() (excess []Excess) {
 			case right.Least == role:
 				needed = true
 			case !slices.Contains(right.GivenBy(c.roles), role):
+				// The role has nothing to do with this right.
 			case slices.Contains(right.Limited, role):
 				needed = true
 			case !slices.Contains(extra.Instead, right.Least):

@@ -52,7 +52,8 @@ func (r *Result) WriteText(out io.Writer, p display.Painter) error {
 	case Blocked:
 		fmt.Fprintln(w, w.Paint(display.Red, fmt.Sprintf("Blocked by %s.", converge.Count(r.count(Blocks), "finding"))))
 	case Incomplete:
-		fmt.Fprintln(w, w.Paint(display.Red, fmt.Sprintf("Incomplete: %s could not be made.", converge.Count(r.count(Failed), "check"))))
+		fmt.Fprintln(w, w.Paint(display.Red,
+			fmt.Sprintf("Incomplete: %s could not be made.", converge.Count(r.count(Failed), "check"))))
 	}
 	_, err := io.WriteString(out, w.String())
 	return err
@@ -65,7 +66,8 @@ func (w *textWriter) permissions(t Tenant) {
 	}
 	w.heading("Permissions, "+source, len(t.Permissions))
 	for i, p := range t.Permissions {
-		if i == 0 || p.Kind != t.Permissions[i-1].Kind || p.Mode != t.Permissions[i-1].Mode {
+		continuesGroup := i > 0 && p.Kind == t.Permissions[i-1].Kind && p.Mode == t.Permissions[i-1].Mode
+		if !continuesGroup {
 			fmt.Fprintf(w, "  %s, %s\n", p.Kind, p.Mode)
 		}
 		style, label, text := stateStyles[p.State], string(p.State), p.Name
@@ -105,7 +107,8 @@ func (w *textWriter) reads(t Tenant) {
 			w.row(2, display.Yellow, "refused", read.Operation+": "+outcomes)
 		}
 	}
-	w.heading("The emulator's assumptions (the others need a write, or a case that this tenant lacks)", len(t.Assumptions))
+	w.heading("The emulator's assumptions (the others need a write, or a case that this tenant lacks)",
+		len(t.Assumptions))
 	for _, assumption := range t.Assumptions {
 		style, label := display.Yellow, "refuted"
 		if assumption.Confirmed {

@@ -18,7 +18,8 @@ func (c *checkup) inspectReplies() {
 	for _, reply := range c.replies {
 		i := slices.IndexFunc(c.result.Reads, func(read Read) bool { return read.Operation == reply.Operation })
 		if i < 0 {
-			i, c.result.Reads = len(c.result.Reads), append(c.result.Reads, Read{Operation: reply.Operation, Replies: map[string]int{}})
+			i = len(c.result.Reads)
+			c.result.Reads = append(c.result.Reads, Read{Operation: reply.Operation, Replies: map[string]int{}})
 		}
 		read, outcome := &c.result.Reads[i], strconv.Itoa(reply.Status)
 		if reply.Code != "" {
@@ -41,12 +42,15 @@ func succeeded(reply graph.Reply) bool { return reply.Status/100 == 2 }
 func (c *checkup) explain(operation string, misfit shape.Misfit) {
 	switch misfit.Problem {
 	case shape.UnknownProperty:
-		c.find(Note, "%s: unknown property %s (%s). The operator leaves it alone.", operation, misfit.Path, misfit.Found)
+		c.addFinding(Note, "%s: unknown property %s (%s). The operator leaves it alone.",
+			operation, misfit.Path, misfit.Found)
 	case shape.UnknownValue:
-		c.find(Note, "%s: unknown value %s at %s.", operation, misfit.Found, misfit.Path)
+		c.addFinding(Note, "%s: unknown value %s at %s.", operation, misfit.Found, misfit.Path)
 	case shape.MissingProperty:
-		c.find(Blocks, "%s: missing property %s, which the operator relies on. Please report this, with the file from --report.", operation, misfit.Path)
+		c.addFinding(Blocks, "%s: missing property %s, which the operator relies on. "+
+			"Please report this, with the file from --report.", operation, misfit.Path)
 	case shape.WrongType:
-		c.find(Blocks, "%s: wrong type (%s) at %s. Unless a proxy changes replies, please report this, with the file from --report.", operation, misfit.Found, misfit.Path)
+		c.addFinding(Blocks, "%s: wrong type (%s) at %s. Unless a proxy changes replies, please report this, "+
+			"with the file from --report.", operation, misfit.Found, misfit.Path)
 	}
 }

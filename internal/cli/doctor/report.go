@@ -28,7 +28,8 @@ func (r *Result) BugReport() BugReport {
 	report := BugReport{Version: version.String(), Verdict: r.Verdict}
 	for _, t := range r.Tenants {
 		report.Tenants = append(report.Tenants, AnonymousTenant{
-			Cloud: t.Cloud, SignedIn: t.SignedIn, TokenReadable: t.TokenReadable, Permissions: t.Permissions, Reads: t.Reads, Assumptions: t.Assumptions,
+			Cloud: t.Cloud, SignedIn: t.SignedIn, TokenReadable: t.TokenReadable,
+			Permissions: t.Permissions, Reads: t.Reads, Assumptions: t.Assumptions,
 		})
 	}
 	return report

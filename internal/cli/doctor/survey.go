@@ -48,14 +48,17 @@ func (c *checkup) surveyOrganization(ctx context.Context) {
 		if slices.ContainsFunc(organizationKinds, c.isNamed) {
 			severity = Blocks
 		}
-		c.find(severity, "The cloud %s has no multi-tenant organizations: MultiTenantOrganization, MultiTenantJoin and spec.templates work only in Global.", c.client.Cloud())
-		if _, answered := read(ctx, c, expectation{anyRefusal: true}, c.client.Organization); answered {
-			c.find(Note, "Graph served the organization API here all the same. Please report that.")
+		c.addFinding(severity, "The cloud %s has no multi-tenant organizations: "+
+			"MultiTenantOrganization, MultiTenantJoin and spec.templates work only in Global.", c.client.Cloud())
+		_, answered := read(ctx, c, expectation{anyRefusal: true}, c.client.Organization)
+		if answered {
+			c.addFinding(Note, "Graph served the organization API here all the same. Please report that.")
 		}
 		return
 	}
 	organization, _ := read(ctx, c, mustExist(graph.ReadOrganization), c.client.Organization)
-	read(ctx, c, expectation{right: graph.ReadOrganization, mayBeAbsent: !organization.Active}, c.client.OrganizationMembers)
+	read(ctx, c, expectation{right: graph.ReadOrganization, mayBeAbsent: !organization.Active},
+		c.client.OrganizationMembers)
 	read(ctx, c, mustExist(graph.ReadOrganization), c.client.JoinRequest)
 }
 
@@ -67,10 +70,11 @@ func (c *checkup) surveyPartners(ctx context.Context) {
 	}
 	readWith(ctx, c, mustExist(graph.ReadAccess), c.client.DefaultPolicy, graph.Freshness{})
 	// A shared read is the routine check's list, with each partner's synchronization policy in it.
-	readWith(ctx, c, mustExist(graph.ReadAccess), partner(graph.Freshness{Shared: true, NotBefore: c.reader.Clock.Now()}), absentID)
+	shared := graph.Freshness{Shared: true, NotBefore: c.reader.Clock.Now()}
+	readWith(ctx, c, mustExist(graph.ReadAccess), partner(shared), absentID)
 	partners, listed := read(ctx, c, mustExist(graph.ReadAccess), c.client.Partners)
 	if listed && len(partners) == 0 {
-		c.find(Note, "Not tried: reading one partner, as the tenant has none.")
+		c.addFinding(Note, "Not tried: reading one partner, as the tenant has none.")
 	}
 	for _, sample := range samples(partners) {
 		readWith(ctx, c, mustExist(graph.ReadAccess), partner(graph.Freshness{}), sample.TenantID)
@@ -83,7 +87,8 @@ func (c *checkup) surveyPartners(ctx context.Context) {
 }
 
 func (c *checkup) surveyTenantNames(ctx context.Context) {
-	if own, _ := readWith(ctx, c, mustExist(graph.FindTenants), c.client.FindTenantByID, c.client.TenantID()); own.DefaultDomain != "" {
+	own, _ := readWith(ctx, c, mustExist(graph.FindTenants), c.client.FindTenantByID, c.client.TenantID())
+	if own.DefaultDomain != "" {
 		readWith(ctx, c, mustExist(graph.FindTenants), c.client.FindTenantByDomain, own.DefaultDomain)
 	}
 }
@@ -91,7 +96,7 @@ func (c *checkup) surveyTenantNames(ctx context.Context) {
 func (c *checkup) surveySync(ctx context.Context) {
 	apps, listed := read(ctx, c, mustExist(graph.ReadApplications), c.client.SyncApplications)
 	if listed && len(apps) == 0 {
-		c.find(Note, "Not tried: reading a synchronization configuration and its job, as the tenant has none.")
+		c.addFinding(Note, "Not tried: reading a synchronization configuration and its job, as the tenant has none.")
 	}
 	for _, app := range samples(apps) {
 		readWith(ctx, c, mayBeAbsent(graph.ReadApplications), c.client.SyncApplication, app.ID)
@@ -99,30 +104,34 @@ func (c *checkup) surveySync(ctx context.Context) {
 		readWith(ctx, c, mayBeAbsent(graph.ReadSync), c.client.SyncSettings, app.ID)
 		assignments, _ := readWith(ctx, c, mayBeAbsent(graph.ReadApplications), c.client.Assignments, app.ID)
 		if i := slices.IndexFunc(assignments, func(a graph.Assignment) bool { return a.IsGroup }); i >= 0 {
-			c.group = assignments[i].PrincipalID
+			c.sampleGroup = assignments[i].PrincipalID
 		}
 		if job != nil {
-			read(ctx, c, mustExist(graph.ReadSync), func(ctx context.Context) (graph.SyncSchema, error) { return c.client.SyncSchema(ctx, app.ID, job.ID) })
+			read(ctx, c, mustExist(graph.ReadSync), func(ctx context.Context) (graph.SyncSchema, error) {
+				return c.client.SyncSchema(ctx, app.ID, job.ID)
+			})
 			// The log takes a licence as well.
-			readWith(ctx, c, expectation{right: graph.ReadProvisioningLog, anyRefusal: true}, c.client.ProvisioningFailures, job.ID)
+			readWith(ctx, c, expectation{right: graph.ReadProvisioningLog, anyRefusal: true},
+				c.client.ProvisioningFailures, job.ID)
 		}
 	}
 	read(ctx, c, mustExist(graph.ReadUsers), c.client.SomePeople)
 	read(ctx, c, mayBeAbsent(graph.ReadGroups), func(ctx context.Context) (graph.DirectMembers, error) {
-		return c.client.DirectMembers(ctx, cmp.Or(c.group, absentID), nil)
+		return c.client.DirectMembers(ctx, cmp.Or(c.sampleGroup, absentID), nil)
 	})
 }
 
 func (c *checkup) surveyChannels(ctx context.Context) {
 	var users []string
-	if team := cmp.Or(c.Team, c.teamOfFiles()); team == "" {
-		c.find(Note, "Not tried: reading channels and their members. Name a team with --team, or pass -f.")
+	team := cmp.Or(c.Team, c.teamOfFiles())
+	if team == "" {
+		c.addFinding(Note, "Not tried: reading channels and their members. Name a team with --team, or pass -f.")
 	} else {
 		users = c.surveyTeam(ctx, team)
 	}
 	c.surveyUser(ctx, cmp.Or(append(users, absentID)...))
 	// A team's id is also its group's.
-	readWith(ctx, c, mayBeAbsent(graph.ReadGroups), c.client.GroupUsers, cmp.Or(c.group, c.Team, absentID))
+	readWith(ctx, c, mayBeAbsent(graph.ReadGroups), c.client.GroupUsers, cmp.Or(c.sampleGroup, c.Team, absentID))
 }
 
 func (c *checkup) surveyUser(ctx context.Context, id string) {
@@ -136,14 +145,18 @@ func (c *checkup) surveyUser(ctx context.Context, id string) {
 func (c *checkup) surveyTeam(ctx context.Context, team string) (users []string) {
 	channels, _ := readWith(ctx, c, mustExist(graph.ReadChannels), c.client.Channels, team)
 	// A standard channel has its team's members, and the operator never reads those.
-	managed := slices.DeleteFunc(slices.Clone(channels), func(channel graph.Channel) bool { return channel.Type == "standard" })
+	managed := slices.DeleteFunc(slices.Clone(channels), func(channel graph.Channel) bool {
+		return channel.Type == "standard"
+	})
 	if len(managed) == 0 && len(channels) > 0 {
 		managed = channels[:1]
 	}
 	for _, channel := range samples(managed) {
 		ref, roster := graph.ChannelRef{TeamID: team, ChannelID: channel.ID}, &graph.Roster{}
 		readWith(ctx, c, mustExist(graph.ReadChannels), c.client.Channel, ref)
-		read(ctx, c, mustExist(graph.ReadMembers), func(ctx context.Context) (*graph.Roster, error) { return roster, c.client.ReadRoster(ctx, ref, roster) })
+		read(ctx, c, mustExist(graph.ReadMembers), func(ctx context.Context) (*graph.Roster, error) {
+			return roster, c.client.ReadRoster(ctx, ref, roster)
+		})
 		for _, member := range roster.Members {
 			if member.TenantID == "" || member.TenantID == c.client.TenantID() {
 				users = append(users, member.UserID)
@@ -155,14 +168,16 @@ func (c *checkup) surveyTeam(ctx context.Context, team string) (users []string) 
 
 func (c *checkup) surveyClaims(ctx context.Context) {
 	// The app itself is the one application that every tenant is sure to have.
-	principal, _ := readWith(ctx, c, mayBeAbsent(graph.ReadApplications), c.client.ServicePrincipalByAppID, cmp.Or(c.result.ClientID, graphAppID))
+	principal, _ := readWith(ctx, c, mayBeAbsent(graph.ReadApplications),
+		c.client.ServicePrincipalByAppID, cmp.Or(c.result.ClientID, graphAppID))
 	policies, listed := read(ctx, c, mustExist(graph.ReadPolicies), c.client.ClaimsPolicies)
 	if listed && len(policies) == 0 {
-		c.find(Note, "Not tried: reading one claims mapping policy, as the tenant has none.")
+		c.addFinding(Note, "Not tried: reading one claims mapping policy, as the tenant has none.")
 	}
 	for _, policy := range samples(policies) {
 		readWith(ctx, c, mayBeAbsent(graph.ReadPolicies), c.client.ClaimsPolicy, policy.ID)
-		if users, _ := readWith(ctx, c, mayBeAbsent(nil), c.client.PolicyAppliesTo, policy.ID); len(users) > 0 {
+		users, _ := readWith(ctx, c, mayBeAbsent(nil), c.client.PolicyAppliesTo, policy.ID)
+		if len(users) > 0 {
 			principal = users[0]
 		}
 	}
@@ -172,7 +187,8 @@ func (c *checkup) surveyClaims(ctx context.Context) {
 	readWith(ctx, c, mayBeAbsent(graph.ReadApplications), c.client.Application, cmp.Or(principal.AppID, absentID))
 	if listed {
 		// This is the one read for which Graph asks a write permission.
-		readWith(ctx, c, mayBeAbsent(graph.WriteApplications), c.client.AssignedPolicies, cmp.Or(principal.ID, absentID))
+		readWith(ctx, c, mayBeAbsent(graph.WriteApplications), c.client.AssignedPolicies,
+			cmp.Or(principal.ID, absentID))
 	}
 	c.surveyClaimsLists(ctx)
 	c.surveyTenantNames(ctx)
@@ -180,14 +196,15 @@ func (c *checkup) surveyClaims(ctx context.Context) {
 
 // surveyClaimsLists makes the reads that serve many assignments at once. The operator can do without them.
 func (c *checkup) surveyClaimsLists(ctx context.Context) {
-	crowd, optional := graph.Freshness{Shared: true, NotBefore: c.reader.Clock.Now(), Readers: graph.Crowd}, expectation{anyRefusal: true}
+	shared := graph.Freshness{Shared: true, NotBefore: c.reader.Clock.Now(), Readers: graph.Crowd}
+	optional := expectation{anyRefusal: true}
 	read(ctx, c, optional, func(ctx context.Context) (*graph.ServicePrincipal, error) {
-		return c.client.ListedPrincipal(ctx, absentID, crowd)
+		return c.client.ListedPrincipal(ctx, absentID, shared)
 	})
 	read(ctx, c, optional, func(ctx context.Context) (*graph.Application, error) {
-		return c.client.ListedApplication(ctx, absentID, crowd)
+		return c.client.ListedApplication(ctx, absentID, shared)
 	})
 	read(ctx, c, optional, func(ctx context.Context) (*graph.Assignments, error) {
-		return c.client.ListedAssignments(ctx, absentID, crowd, false)
+		return c.client.ListedAssignments(ctx, absentID, shared, false)
 	})
 }

@@ -15,7 +15,7 @@ import (
 func (e *exporter) defaults(ctx context.Context) []draft {
 	policy, err := callWith(ctx, e, e.client.DefaultPolicy, graph.Freshness{})
 	if err != nil {
-		return missed("the default policy", err)
+		return unreadable("the default policy", err)
 	}
 	settings := inOrder(policy.Settings)
 	obj := &v1alpha1.CrossTenantDefaultPolicy{Spec: v1alpha1.CrossTenantDefaultPolicySpec{
@@ -23,8 +23,9 @@ func (e *exporter) defaults(ctx context.Context) []draft {
 		TenantRestrictions: settings.TenantRestrictions, InvitationRedemption: settings.InvitationRedemption,
 	}}
 	d := draft{kind: v1alpha1.KindCrossTenantDefaultPolicy, obj: obj}
-	if names, err := call(ctx, e, e.client.AllowedCloudEndpoints); err != nil {
-		d.missed("allowedCloudEndpoints", err)
+	names, err := call(ctx, e, e.client.AllowedCloudEndpoints)
+	if err != nil {
+		d.unreadable("allowedCloudEndpoints", err)
 	} else {
 		endpoints := []v1alpha1.CloudEndpoint{}
 		for _, name := range slices.Sorted(slices.Values(names)) {
@@ -33,9 +34,13 @@ func (e *exporter) defaults(ctx context.Context) []draft {
 		obj.Spec.AllowedCloudEndpoints = &endpoints
 	}
 	customized := policy.Unmanaged.Customized().Names()
-	d.leftAlone("the default policy", customized)
-	if shipped := slices.DeleteFunc(policy.Unmanaged.Names(), func(name string) bool { return slices.Contains(customized, name) }); len(shipped) > 0 {
-		d.notes = append(d.notes, "tenantlink does not manage these settings, which are as Microsoft ships them: "+strings.Join(shipped, ", ")+".")
+	d.reportUnmanaged("the default policy", customized)
+	shipped := slices.DeleteFunc(policy.Unmanaged.Names(), func(name string) bool {
+		return slices.Contains(customized, name)
+	})
+	if len(shipped) > 0 {
+		d.addNote("tenantlink does not manage these settings, which are as Microsoft ships them: " +
+			strings.Join(shipped, ", ") + ".")
 	}
 	e.capabilities(ctx, &d, "the default policy")
 	if e.client.HasOrganizationAPI() {
@@ -44,22 +49,25 @@ func (e *exporter) defaults(ctx context.Context) []draft {
 	return []draft{d}
 }
 
-// leftAlone reports the settings of a resource that no manifest can hold.
-func (d *draft) leftAlone(resource string, names []string) {
+// reportUnmanaged reports the settings of a resource that no manifest can hold.
+func (d *draft) reportUnmanaged(resource string, names []string) {
 	if len(names) > 0 {
-		d.gaps = append(d.gaps, "Left out what tenantlink does not manage in "+resource+": "+strings.Join(names, ", ")+". The operator leaves it alone.")
+		d.addGap("Left out what tenantlink does not manage in " + resource +
+			": " + strings.Join(names, ", ") + ". The operator leaves it alone.")
 	}
 }
 
 // capabilities names a resource's m365Capabilities.
 func (e *exporter) capabilities(ctx context.Context, d *draft, resource string) {
-	switch found, err := callWith(ctx, e, e.client.HasCapabilities, d.id); {
+	found, err := callWith(ctx, e, e.client.HasCapabilities, d.id)
+	switch {
 	case found:
-		d.leftAlone(resource, []string{"m365Capabilities"})
+		d.reportUnmanaged(resource, []string{"m365Capabilities"})
 	case converge.IsRefusal(err):
-		d.notes = append(d.notes, "tenantlink does not manage m365Capabilities, and could not check whether there are any; that needs Policy.Read.All.")
+		d.addNote("tenantlink does not manage m365Capabilities, " +
+			"and could not check whether there are any; that needs Policy.Read.All.")
 	case err != nil:
-		d.missed("the m365Capabilities of "+resource, err)
+		d.unreadable("the m365Capabilities of "+resource, err)
 	}
 }
 
@@ -68,21 +76,26 @@ func (e *exporter) templates(ctx context.Context, d *draft) *v1alpha1.Organizati
 	const bothLevels = "newPartners,existingPartners"
 	var templates v1alpha1.OrganizationTemplates
 	template, err := call(ctx, e, e.client.PartnerTemplate)
-	d.leftAlone("the partner configuration template", template.Unmanaged.Names())
+	level := levelOf(template.Levels)
+	d.reportUnmanaged("the partner configuration template", template.Unmanaged.Names())
 	if err != nil {
-		d.missed("the partner configuration template", err)
-	} else if level := levelOf(template.Levels); level != bothLevels || template.Settings != (v1alpha1.AccessSettings{}) {
+		d.unreadable("the partner configuration template", err)
+	} else if level != bothLevels || template.Settings != (v1alpha1.AccessSettings{}) {
 		settings := inOrder(template.Settings)
 		templates.PartnerConfiguration = &v1alpha1.PartnerTemplate{
-			TemplateApplicationLevel: level, B2BSettings: settings.B2BSettings, AutomaticUserConsentSettings: settings.AutomaticUserConsentSettings,
+			TemplateApplicationLevel: level, B2BSettings: settings.B2BSettings,
+			AutomaticUserConsentSettings: settings.AutomaticUserConsentSettings,
 		}
 	}
 	sync, err := call(ctx, e, e.client.SyncTemplate)
-	d.leftAlone("the identity synchronization template", sync.Unmanaged.Names())
+	level = levelOf(sync.Levels)
+	d.reportUnmanaged("the identity synchronization template", sync.Unmanaged.Names())
 	if err != nil {
-		d.missed("the identity synchronization template", err)
-	} else if level := levelOf(sync.Levels); level != bothLevels || sync.Users != nil {
-		templates.IdentitySynchronization = &v1alpha1.SyncTemplate{TemplateApplicationLevel: level, UserSyncInbound: syncSetting(sync.Users)}
+		d.unreadable("the identity synchronization template", err)
+	} else if level != bothLevels || sync.Users != nil {
+		templates.IdentitySynchronization = &v1alpha1.SyncTemplate{
+			TemplateApplicationLevel: level, UserSyncInbound: syncSetting(sync.Users),
+		}
 	}
 	if templates == (v1alpha1.OrganizationTemplates{}) {
 		return nil
@@ -106,7 +119,7 @@ func syncSetting(allowed *bool) *v1alpha1.SyncSetting {
 func (e *exporter) partners(ctx context.Context) []draft {
 	partners, err := call(ctx, e, e.client.Partners)
 	if err != nil {
-		return missed("the partners", err)
+		return unreadable("the partners", err)
 	}
 	return inParallel(partners, func(partner graph.Partner) []draft { return e.partner(ctx, partner) })
 }
@@ -114,34 +127,40 @@ func (e *exporter) partners(ctx context.Context) []draft {
 func (e *exporter) partner(ctx context.Context, partner graph.Partner) []draft {
 	id, settings := partner.TenantID, inOrder(partner.Settings)
 	if id == e.client.TenantID() {
-		return []draft{{id: id, gaps: []string{"Left out the partner entry for the tenant itself, which the operator does not manage."}}}
+		d := draft{id: id}
+		d.addGap("Left out the partner entry for the tenant itself, which the operator does not manage.")
+		return []draft{d}
 	}
-	// Under a stand-in name the partner would be a second object the next time.
+	// The object is named after the tenant. Under a stand-in name, the next export would write it a second time.
 	title, err := e.tenantTitle(ctx, id)
 	if err != nil {
-		return missed("the name of partner "+id, err)
+		return unreadable("the name of partner "+id, err)
 	}
 	obj := &v1alpha1.CrossTenantPartnerPolicy{Spec: v1alpha1.CrossTenantPartnerPolicySpec{
 		TenantID: v1alpha1.GUID(id), B2BSettings: settings.B2BSettings, ServiceSettings: settings.ServiceSettings,
-		TenantRestrictions: settings.TenantRestrictions, AutomaticUserConsentSettings: settings.AutomaticUserConsentSettings,
+		TenantRestrictions:           settings.TenantRestrictions,
+		AutomaticUserConsentSettings: settings.AutomaticUserConsentSettings,
 	}}
 	d := draft{kind: v1alpha1.KindCrossTenantPartnerPolicy, obj: obj, title: cmp.Or(title, "partner"), id: id}
 	if title != "" {
 		d.comments = []string{"Partner: " + title}
 	}
-	d.leftAlone("the partner entry", partner.Unmanaged.Names())
+	d.reportUnmanaged("the partner entry", partner.Unmanaged.Names())
 	e.capabilities(ctx, &d, "the partner entry")
-	sync, err := tenants.Get(ctx, e.reader, func() (*graph.IdentitySync, error) { return e.client.IdentitySync(ctx, id, e.snapshot) })
+	sync, err := tenants.Get(ctx, e.reader, func() (*graph.IdentitySync, error) {
+		return e.client.IdentitySync(ctx, id, e.snapshot)
+	})
 	if err != nil {
-		d.missed("the synchronization policy", err)
+		d.unreadable("the synchronization policy", err)
 	}
 	if sync == nil {
 		return []draft{d}
 	}
-	d.leftAlone("the synchronization policy", sync.Unmanaged.Names())
+	d.reportUnmanaged("the synchronization policy", sync.Unmanaged.Names())
 	if cmp.Or(sync.Users, sync.Groups, sync.RoleEnabledGroups) != nil {
 		obj.Spec.IdentitySynchronization = &v1alpha1.IdentitySynchronization{
-			DisplayName: sync.DisplayName, UserSyncInbound: syncSetting(sync.Users), GroupSyncInbound: syncSetting(sync.Groups),
+			DisplayName: sync.DisplayName, UserSyncInbound: syncSetting(sync.Users),
+			GroupSyncInbound:            syncSetting(sync.Groups),
 			RoleEnabledGroupSyncInbound: syncSetting(sync.RoleEnabledGroups),
 		}
 	}
@@ -157,7 +176,8 @@ func inOrder(original v1alpha1.AccessSettings) v1alpha1.AccessSettings {
 	for _, rule := range s.Rules() {
 		slices.SortFunc(rule.Targets, byTarget)
 	}
-	if redemption := s.InvitationRedemption; redemption != nil && redemption.PrimaryIdentityProviderPrecedenceOrder == nil {
+	redemption := s.InvitationRedemption
+	if redemption != nil && redemption.PrimaryIdentityProviderPrecedenceOrder == nil {
 		redemption.PrimaryIdentityProviderPrecedenceOrder = []string{}
 	}
 	return *s

@@ -24,10 +24,12 @@ func (e *exporter) channels(ctx context.Context) []draft {
 	for _, team := range e.Teams {
 		channels, err := callWith(ctx, e, e.client.Channels, team)
 		if err != nil {
-			drafts = append(drafts, missed("the channels of team "+team, converge.Advise(err, graph.NotFound, "This tenant has no such team; check --team."))...)
+			err = converge.Advise(err, graph.NotFound, "This tenant has no such team; check --team.")
+			drafts = append(drafts, unreadable("the channels of team "+team, err)...)
 			continue
 		}
-		drafts = append(drafts, inParallel(channels, func(channel graph.Channel) []draft { return e.channel(ctx, team, channel) })...)
+		ofTeam := inParallel(channels, func(channel graph.Channel) []draft { return e.channel(ctx, team, channel) })
+		drafts = append(drafts, ofTeam...)
 	}
 	return drafts
 }
@@ -40,21 +42,25 @@ func (e *exporter) channel(ctx context.Context, team string, channel graph.Chann
 	var roster graph.Roster
 	ref := graph.ChannelRef{TeamID: team, ChannelID: channel.ID}
 	if err := e.reader.Retry(ctx, func() error { return e.client.ReadRoster(ctx, ref, &roster) }); err != nil {
-		return missed("the members of the "+label, err)
+		return unreadable("the members of the "+label, err)
 	}
-	obj := &v1alpha1.ChannelMembership{Spec: v1alpha1.ChannelMembershipSpec{TeamID: v1alpha1.GUID(team), ChannelID: channel.ID}}
+	obj := &v1alpha1.ChannelMembership{
+		Spec: v1alpha1.ChannelMembershipSpec{TeamID: v1alpha1.GUID(team), ChannelID: channel.ID},
+	}
 	d := draft{
-		kind: v1alpha1.KindChannelMembership, obj: obj, title: cmp.Or(slug(channel.DisplayName), "channel"), id: team + "/" + channel.ID,
+		kind: v1alpha1.KindChannelMembership, obj: obj, title: cmp.Or(slug(channel.DisplayName), "channel"),
+		id:       team + "/" + channel.ID,
 		comments: []string{fmt.Sprintf("Channel: %s (%s)", channel.DisplayName, channel.Type)},
 	}
 	if channel.Type != "private" && channel.Type != "shared" {
-		d.notes = append(d.notes, fmt.Sprintf("The channel's type %q is unknown, so Teams may refuse changes to its members.", channel.Type))
+		d.addNote(fmt.Sprintf("The channel's type %q is unknown, so Teams may refuse changes to its members.",
+			channel.Type))
 	}
 	upns, err := e.upns(ctx, roster.Members)
 	if graph.ClassOf(err) == graph.Denied {
-		d.notes = append(d.notes, "Members are given by id. With the permission User.Read.All they would be given by name.")
+		d.addNote("Members are given by id. With the permission User.Read.All they would be given by name.")
 	} else if err != nil {
-		return missed("the names of the members of the "+label, err)
+		return unreadable("the names of the members of the "+label, err)
 	}
 	obj.Spec.Members = e.members(&d, roster.Members, upns)
 	return []draft{d}
@@ -70,26 +76,27 @@ func (e *exporter) members(d *draft, roster []graph.ChannelMember, upns map[stri
 		return cmp.Or(strings.Compare(name(a), name(b)), strings.Compare(a.DisplayName, b.DisplayName))
 	})
 	var members []v1alpha1.ChannelMember
-	for _, seat := range roster {
-		member := v1alpha1.ChannelMember{User: name(seat)}
+	for _, live := range roster {
+		member := v1alpha1.ChannelMember{User: name(live)}
 		switch {
-		case seat.UserID == "":
-			d.gaps = append(d.gaps, fmt.Sprintf("Left out the member %q, for whom Graph gives no user id.", seat.DisplayName))
+		case live.UserID == "":
+			d.addGap(fmt.Sprintf("Left out the member %q, for whom Graph gives no user id.", live.DisplayName))
 			continue
-		case e.isExternal(seat):
+		case e.isExternal(live):
 			// Teams may list any such user as an owner. Without a role, nobody is demoted and nobody promoted.
-			member.TenantID = v1alpha1.GUID(seat.TenantID)
-			if seat.Owner {
-				d.notes = append(d.notes, fmt.Sprintf("Teams lists %s of another tenant as an owner, which is not reliable; add role: owner if it is meant.", seat.UserID))
+			member.TenantID = v1alpha1.GUID(live.TenantID)
+			if live.Owner {
+				d.addNote(fmt.Sprintf("Teams lists %s of another tenant as an owner, "+
+					"which is not reliable; add role: owner if it is meant.", live.UserID))
 			}
-		case seat.Owner && seat.Guest:
-			d.gaps = append(d.gaps, fmt.Sprintf("Left out the member %s, who is both a guest and an owner.", seat.UserID))
+		case live.Owner && live.Guest:
+			d.addGap(fmt.Sprintf("Left out the member %s, who is both a guest and an owner.", live.UserID))
 			continue
-		case seat.Owner:
+		case live.Owner:
 			member.Role = v1alpha1.RoleOwner
 		}
-		if member.User == seat.UserID && seat.DisplayName != "" {
-			d.comments = append(d.comments, seat.UserID+" is "+seat.DisplayName)
+		if member.User == live.UserID && live.DisplayName != "" {
+			d.comments = append(d.comments, live.UserID+" is "+live.DisplayName)
 		}
 		members = append(members, member)
 	}
@@ -108,7 +115,8 @@ func (e *exporter) upns(ctx context.Context, roster []graph.ChannelMember) (map[
 	for chunk := range slices.Chunk(ids, lookupsPerCall) {
 		results, err := tenants.Get(ctx, e.reader, func() ([]graph.UserResult, error) {
 			results := e.client.Users(ctx, chunk)
-			if i := slices.IndexFunc(results, func(r graph.UserResult) bool { return r.Err != nil && !graph.IsNotFound(r.Err) }); i >= 0 {
+			failed := func(r graph.UserResult) bool { return r.Err != nil && !graph.IsNotFound(r.Err) }
+			if i := slices.IndexFunc(results, failed); i >= 0 {
 				return nil, results[i].Err
 			}
 			return results, nil

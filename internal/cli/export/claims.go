@@ -18,7 +18,7 @@ import (
 func (e *exporter) claims(ctx context.Context) []draft {
 	policies, err := call(ctx, e, e.client.ClaimsPolicies)
 	if err != nil {
-		return missed("the claims mapping policies", err)
+		return unreadable("the claims mapping policies", err)
 	}
 	slices.SortFunc(policies, func(a, b graph.ClaimsPolicy) int { return strings.Compare(a.ID, b.ID) })
 	var drafts []draft
@@ -27,23 +27,24 @@ func (e *exporter) claims(ctx context.Context) []draft {
 		label := fmt.Sprintf("claims mapping policy %q (%s)", policy.DisplayName, policy.ID)
 		users, err := callWith(ctx, e, e.client.PolicyAppliesTo, policy.ID)
 		if err != nil {
-			drafts = append(drafts, missed("who uses the "+label, err)...)
+			drafts = append(drafts, unreadable("who uses the "+label, err)...)
 		} else if len(users) == 0 {
-			drafts = append(drafts, draft{notes: []string{"Graph lists no user of the " + label + ", so it is not exported."}})
+			drafts = append(drafts, onlyNote("Graph lists no user of the "+label+", so it is not exported.")...)
 		}
 		for _, user := range users {
 			principals = append(principals, user.ID)
 		}
 	}
 	slices.Sort(principals)
-	return append(drafts, inParallel(slices.Compact(principals), func(id string) []draft { return e.assignment(ctx, id) })...)
+	assignments := inParallel(slices.Compact(principals), func(id string) []draft { return e.assignment(ctx, id) })
+	return append(drafts, assignments...)
 }
 
 // assignment names the policy by id: with a definition, the operator would make a second policy of its own.
 func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
 	principal, err := callWith(ctx, e, e.client.ServicePrincipal, principalID)
 	if err != nil {
-		return missed("the service principal "+principalID, err)
+		return unreadable("the service principal "+principalID, err)
 	}
 	label := fmt.Sprintf("service principal %q (%s)", principal.DisplayName, principalID)
 	obj := &v1alpha1.ClaimsMappingAssignment{}
@@ -52,27 +53,31 @@ func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
 		return claims.AssignedPolicies(ctx, e.claimsEnv(obj), principalID)
 	})
 	if err != nil {
-		return missed("the policies of the "+label, err)
+		return unreadable("the policies of the "+label, err)
 	}
 	if len(policies) != 1 {
-		return []draft{{gaps: []string{fmt.Sprintf("Left out the %s: it has %d claims mapping policies, and an assignment holds one.", label, len(policies))}}}
+		return onlyGap(fmt.Sprintf("Left out the %s: it has %d claims mapping policies, and an assignment holds one.",
+			label, len(policies)))
 	}
 	obj.Spec.Policy.ID = v1alpha1.GUID(policies[0].ID)
 	d := draft{
-		kind: v1alpha1.KindClaimsMappingAssignment, obj: obj, title: cmp.Or(slug(principal.DisplayName), "application"), id: principal.AppID,
+		kind: v1alpha1.KindClaimsMappingAssignment, obj: obj,
+		title: cmp.Or(slug(principal.DisplayName), "application"), id: principal.AppID,
 		comments: []string{"Application: " + principal.DisplayName, "Policy: " + policies[0].DisplayName},
 	}
 	if strings.Contains(policies[0].DisplayName, claims.MarkerPrefix) {
-		d.notes = append(d.notes, "A ClaimsMappingAssignment made this policy. If that object still exists, keep it in place of this one: deleting it may delete the policy.")
+		d.addNote("A ClaimsMappingAssignment made this policy. " +
+			"If that object still exists, keep it in place of this one: deleting it may delete the policy.")
 	}
-	switch problem, err := e.tryOut(ctx, obj.DeepCopy()); {
+	problem, err := e.operatorProblem(ctx, obj.DeepCopy())
+	switch {
 	case err != nil:
-		return missed("the sign-in settings of the "+label, err)
+		return unreadable("the sign-in settings of the "+label, err)
 	case problem != nil && problem.Reason == v1alpha1.ReasonPermissionDenied:
-		return missed("the sign-in settings of the "+label, problem.Unwrap())
+		return unreadable("the sign-in settings of the "+label, problem.Unwrap())
 	case problem != nil && problem.Reason == v1alpha1.ReasonWouldBreakSignIn:
 		obj.Spec.SkipSignInCheck = true
-		d.notes = append(d.notes, "skipSignInCheck is set, because no current signing key and no acceptMappedClaims was seen. "+
+		d.addNote("skipSignInCheck is set, because no current signing key and no acceptMappedClaims was seen. " +
 			"Without one of them, sign-ins fail with AADSTS50146.")
 	}
 	return []draft{d}
@@ -86,12 +91,16 @@ func (e *exporter) claimsEnv(obj *v1alpha1.ClaimsMappingAssignment) *converge.En
 	return env
 }
 
-// tryOut asks the operator's own code what it would object to.
-func (e *exporter) tryOut(ctx context.Context, obj *v1alpha1.ClaimsMappingAssignment) (*converge.Problem, error) {
+// operatorProblem asks the operator's own code what it would object to.
+func (e *exporter) operatorProblem(
+	ctx context.Context, obj *v1alpha1.ClaimsMappingAssignment,
+) (*converge.Problem, error) {
 	subject, env := claims.Kind.Bind(obj), e.claimsEnv(obj)
 	if err := e.reader.Retry(ctx, func() error { return subject.Resolve(ctx, env) }); err != nil {
 		return nil, err
 	}
-	plan, err := tenants.Get(ctx, e.reader, func() (converge.Plan, error) { return converge.Evaluate(ctx, env, subject) })
+	plan, err := tenants.Get(ctx, e.reader, func() (converge.Plan, error) {
+		return converge.Evaluate(ctx, env, subject)
+	})
 	return plan.Problem, err
 }

@@ -17,7 +17,8 @@ import (
 
 // leadingKeys come first in a mapping, in this order; the rest follow by name.
 var leadingKeys = []string{
-	"connectionRef", "mode", "deletionPolicy", "user", "tenantId", "displayName", "teamId", "channelId", "servicePrincipal", "usersAndGroups",
+	"connectionRef", "mode", "deletionPolicy", "user", "tenantId", "displayName", "teamId",
+	"channelId", "servicePrincipal", "usersAndGroups",
 }
 
 var (

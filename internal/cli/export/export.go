@@ -62,23 +62,33 @@ type Result struct {
 	Notes []string
 }
 
-// draft is an object before it is named and checked, or only the news of why there is none.
+// draft is an object before it is named and checked. A draft without an object only carries notes or gaps.
 type draft struct {
 	kind v1alpha1.Kind
 	obj  v1alpha1.Object
-	// title is the name in Graph, and id what tells it from its namesakes. A tenant's singletons have neither.
+	// title is the name in Graph, and id tells apart things with the same name. Both are empty for the kinds that
+	// have one object per tenant.
 	title, id string
 	// comments go above the manifest. Notes and gaps do too, and are reported.
 	comments, notes, gaps []string
 }
 
-func (d *draft) missed(what string, err error) {
-	d.gaps = append(d.gaps, fmt.Sprintf("Could not read %s. %s", what, tenants.Explain(err)))
+func (d *draft) addNote(text string) { d.notes = append(d.notes, text) }
+
+func (d *draft) addGap(text string) { d.gaps = append(d.gaps, text) }
+
+// onlyNote and onlyGap stand in for an object that is not exported, and say why.
+func onlyNote(text string) []draft { return []draft{{notes: []string{text}}} }
+
+func onlyGap(text string) []draft { return []draft{{gaps: []string{text}}} }
+
+func (d *draft) unreadable(what string, err error) {
+	d.addGap(fmt.Sprintf("Could not read %s. %s", what, tenants.Explain(err)))
 }
 
-func missed(what string, err error) []draft {
+func unreadable(what string, err error) []draft {
 	var d draft
-	d.missed(what, err)
+	d.unreadable(what, err)
 	return []draft{d}
 }
 
@@ -96,20 +106,24 @@ func Read(ctx context.Context, reader *tenants.Reader, options Options) (*Result
 	if err != nil {
 		return nil, err
 	}
-	e := &exporter{Options: options, reader: reader, client: client, snapshot: graph.Freshness{Shared: true, NotBefore: reader.Clock.Now()}}
+	snapshot := graph.Freshness{Shared: true, NotBefore: reader.Clock.Now()}
+	e := &exporter{Options: options, reader: reader, client: client, snapshot: snapshot}
 	if e.Connection == "" {
 		title, err := e.tenantTitle(ctx, client.TenantID())
 		if err != nil {
-			return nil, fmt.Errorf("cannot read the tenant's name; pass --connection to do without. %s", tenants.Explain(err))
+			return nil, fmt.Errorf("cannot read the tenant's name; pass --connection to do without. %s",
+				tenants.Explain(err))
 		}
 		e.Connection = cmp.Or(slug(title), "tenant-"+client.TenantID()[:8])
 	}
 	read := map[Section]func(context.Context) []draft{
-		Defaults: e.defaults, Organization: e.organization, Partners: e.partners, Syncs: e.syncs, Channels: e.channels, Claims: e.claims,
+		Defaults: e.defaults, Organization: e.organization, Partners: e.partners,
+		Syncs: e.syncs, Channels: e.channels, Claims: e.claims,
 	}
 	var drafts []draft
 	for _, section := range Sections {
-		if slices.Contains(e.Sections, section) && (section != Channels || len(e.Teams) > 0) {
+		lacksTeams := section == Channels && len(e.Teams) == 0
+		if slices.Contains(e.Sections, section) && !lacksTeams {
 			reader.Progress("Reading %s...", section)
 			found := read[section](ctx)
 			slices.SortStableFunc(found, func(a, b draft) int {
@@ -126,7 +140,9 @@ func Read(ctx context.Context, reader *tenants.Reader, options Options) (*Result
 
 // tenantTitle returns a tenant's display name. The look-up's permission is optional, so a refusal gives "".
 func (e *exporter) tenantTitle(ctx context.Context, id string) (string, error) {
-	info, err := tenants.Get(ctx, e.reader, func() (graph.TenantInfo, error) { return e.client.FindTenantByID(ctx, id) })
+	info, err := tenants.Get(ctx, e.reader, func() (graph.TenantInfo, error) {
+		return e.client.FindTenantByID(ctx, id)
+	})
 	if class := graph.ClassOf(err); class == graph.Denied || class == graph.NotFound {
 		return "", nil
 	}
@@ -142,7 +158,10 @@ func inParallel[T any](items []T, read func(T) []draft) []draft {
 	var group errgroup.Group
 	group.SetLimit(parallelism)
 	for i, item := range items {
-		group.Go(func() error { drafts[i] = read(item); return nil })
+		group.Go(func() error {
+			drafts[i] = read(item)
+			return nil
+		})
 	}
 	_ = group.Wait() // Failures are kept in the drafts.
 	return slices.Concat(drafts...)

@@ -63,7 +63,9 @@ func (e *exporter) finish(drafts []draft) (*Result, error) {
 				return nil, fmt.Errorf("%s%w", prefix, err)
 			}
 			if content != nil {
-				result.Files = append(result.Files, File{Name: strings.ToLower(string(d.kind)) + "-" + name + ".yaml", Content: content})
+				result.Files = append(result.Files, File{
+					Name: strings.ToLower(string(d.kind)) + "-" + name + ".yaml", Content: content,
+				})
 			}
 		}
 		for _, gap := range d.gaps {
@@ -80,7 +82,9 @@ func (e *exporter) finish(drafts []draft) (*Result, error) {
 func (e *exporter) manifest(d *draft, name string) ([]byte, error) {
 	d.obj.SetName(name)
 	d.obj.SetNamespace(e.Namespace)
-	*d.obj.CommonSpec() = v1alpha1.CommonSpec{ConnectionRef: v1alpha1.ConnectionReference{Name: e.Connection}, Mode: e.Mode, DeletionPolicy: e.DeletionPolicy}
+	*d.obj.CommonSpec() = v1alpha1.CommonSpec{
+		ConnectionRef: v1alpha1.ConnectionReference{Name: e.Connection}, Mode: e.Mode, DeletionPolicy: e.DeletionPolicy,
+	}
 	fields, err := runtime.DefaultUnstructuredConverter.ToUnstructured(d.obj)
 	if err != nil {
 		return nil, err
@@ -94,7 +98,8 @@ func (e *exporter) manifest(d *draft, name string) ([]byte, error) {
 			break
 		}
 		part, ok := leaveOut(fields, faults[0].Field)
-		d.gaps = append(d.gaps, fmt.Sprintf("Left out %s, which the API server would refuse as the tenant has it: %s: %s", part, faults[0].Field, faults[0].Detail))
+		d.addGap(fmt.Sprintf("Left out %s, which the API server would refuse as the tenant has it: "+
+			"%s: %s", part, faults[0].Field, faults[0].Detail))
 		if !ok {
 			return nil, nil
 		}

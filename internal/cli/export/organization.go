@@ -15,35 +15,40 @@ import (
 func (e *exporter) organization(ctx context.Context) []draft {
 	org, err := call(ctx, e, e.client.Organization)
 	if e.client.LacksOrganizationAPI(err) {
-		return []draft{{notes: []string{"The national clouds have no API for multi-tenant organizations, so none is exported."}}}
+		return onlyNote("The national clouds have no API for multi-tenant organizations, so none is exported.")
 	}
 	if err != nil {
-		return missed("the organization", err)
+		return unreadable("the organization", err)
 	}
 	var members []graph.OrganizationMember
 	if org.Active {
-		if members, err = call(ctx, e, e.client.OrganizationMembers); err != nil {
-			return missed("the organization's tenants", err)
+		members, err = call(ctx, e, e.client.OrganizationMembers)
+		if err != nil {
+			return unreadable("the organization's tenants", err)
 		}
 	}
 	slices.SortFunc(members, func(a, b graph.OrganizationMember) int { return strings.Compare(a.TenantID, b.TenantID) })
-	active := slices.DeleteFunc(slices.Clone(members), func(m graph.OrganizationMember) bool { return m.State != v1alpha1.StateActive })
+	active := slices.DeleteFunc(slices.Clone(members), func(m graph.OrganizationMember) bool {
+		return m.State != v1alpha1.StateActive
+	})
 	self := slices.IndexFunc(active, func(m graph.OrganizationMember) bool { return m.TenantID == e.client.TenantID() })
 	switch {
 	case self < 0:
 		return e.pendingJoin(ctx)
 	case organization.FutureRole(active[self]) == "":
-		return []draft{{notes: []string{"The tenant is leaving its organization, so that is not exported."}}}
+		return onlyNote("The tenant is leaving its organization, so that is not exported.")
 	case isOwner(active[self]):
 		return e.ownedOrganization(org, members)
 	}
 	// The tenant that added this one may have left since. Any active owner names the same organization.
-	adder := slices.IndexFunc(active, func(m graph.OrganizationMember) bool { return m.TenantID == active[self].AddedByTenantID })
+	adder := slices.IndexFunc(active, func(m graph.OrganizationMember) bool {
+		return m.TenantID == active[self].AddedByTenantID
+	})
 	if adder < 0 || adder == self {
 		adder = slices.IndexFunc(active, isOwner)
 	}
 	if adder < 0 {
-		return []draft{{gaps: []string{"Left out the join: Graph lists no active owner of the organization."}}}
+		return onlyGap("Left out the join: Graph lists no active owner of the organization.")
 	}
 	return joinVia(active[adder].TenantID)
 }
@@ -55,7 +60,8 @@ func (e *exporter) ownedOrganization(org graph.Organization, members []graph.Org
 	for _, member := range members {
 		if role := organization.FutureRole(member); role != "" && member.TenantID != e.client.TenantID() {
 			spec.Tenants = append(spec.Tenants, v1alpha1.OrganizationTenant{
-				TenantID: v1alpha1.GUID(member.TenantID), DisplayName: cmp.Or(strings.TrimSpace(member.DisplayName), member.TenantID), Role: role,
+				TenantID:    v1alpha1.GUID(member.TenantID),
+				DisplayName: cmp.Or(strings.TrimSpace(member.DisplayName), member.TenantID), Role: role,
 			})
 		}
 	}
@@ -65,7 +71,7 @@ func (e *exporter) ownedOrganization(org graph.Organization, members []graph.Org
 func (e *exporter) pendingJoin(ctx context.Context) []draft {
 	request, err := call(ctx, e, e.client.JoinRequest)
 	if err != nil {
-		return missed("the join request", err)
+		return unreadable("the join request", err)
 	}
 	if !organization.IsJoining(request) {
 		return nil

@@ -14,16 +14,18 @@ import (
 func (e *exporter) syncs(ctx context.Context) []draft {
 	apps, err := call(ctx, e, e.client.SyncApplications)
 	if e.maySkipSyncs(err) {
-		return []draft{{notes: []string{"Not looked for: cross-tenant synchronization, which takes Application.Read.All and Synchronization.Read.All."}}}
+		return onlyNote("Not looked for: cross-tenant synchronization, " +
+			"which takes Application.Read.All and Synchronization.Read.All.")
 	}
 	if err != nil {
-		return missed("the cross-tenant synchronization configurations", err)
+		return unreadable("the cross-tenant synchronization configurations", err)
 	}
 	drafts := inParallel(apps, func(app graph.SyncApplication) []draft { return e.sync(ctx, app) })
 	exported := map[string]bool{}
 	for i, d := range drafts {
 		if d.obj != nil && exported[d.id] {
-			drafts[i] = draft{gaps: []string{fmt.Sprintf("Left out the synchronization configuration %q (%s): another is for tenant %s too, and only one can be managed.",
+			drafts[i] = draft{gaps: []string{fmt.Sprintf("Left out the synchronization configuration %q (%s): "+
+				"another is for tenant %s too, and only one can be managed.",
 				d.title, d.obj.(*v1alpha1.CrossTenantSync).Spec.ServicePrincipalID, d.id)}}
 		}
 		exported[d.id] = true
@@ -33,28 +35,33 @@ func (e *exporter) syncs(ctx context.Context) []draft {
 
 func (e *exporter) sync(ctx context.Context, app graph.SyncApplication) []draft {
 	label := fmt.Sprintf("the synchronization configuration %q (%s)", app.DisplayName, app.ID)
-	found, err := tenants.Get(ctx, e.reader, func() (usersync.Description, error) { return usersync.Describe(ctx, e.client, app) })
+	found, err := tenants.Get(ctx, e.reader, func() (usersync.Description, error) {
+		return usersync.Describe(ctx, e.client, app)
+	})
 	switch {
 	case e.maySkipSyncs(err):
-		return []draft{{notes: []string{"Not exported: " + label + ", which takes Synchronization.Read.All."}}}
+		return onlyNote("Not exported: " + label + ", which takes Synchronization.Read.All.")
 	case err != nil:
-		return missed(label, err)
+		return unreadable(label, err)
 	case !found.HasJob:
-		return []draft{{notes: []string{"There is no job in " + label + ", so it is not exported."}}}
+		return onlyNote("There is no job in " + label + ", so it is not exported.")
 	case found.Spec.TargetTenantID == "":
-		return []draft{{gaps: []string{"Left out " + label + ": Graph does not show its target. Write a CrossTenantSync with its servicePrincipalId by hand."}}}
+		return onlyGap("Left out " + label +
+			": Graph does not show its target. Write a CrossTenantSync with its servicePrincipalId by hand.")
 	}
 	title := found.Title
 	if strings.HasPrefix(title, graph.AdminCenterPrefix) {
 		title = "mto-sync"
 	}
 	return []draft{{
-		kind: v1alpha1.KindCrossTenantSync, obj: &v1alpha1.CrossTenantSync{Spec: found.Spec}, title: title, id: found.Spec.TargetTenantID.Lower(),
+		kind: v1alpha1.KindCrossTenantSync, obj: &v1alpha1.CrossTenantSync{Spec: found.Spec},
+		title: title, id: found.Spec.TargetTenantID.Lower(),
 		comments: []string{"Configuration: " + app.DisplayName}, notes: found.Notes,
 	}}
 }
 
-// maySkipSyncs is true for an export of everything by an app that was never meant to see synchronization, which is still complete.
+// maySkipSyncs reports whether the app may not read synchronization, and --only did not ask for it. Many apps are
+// not meant to see synchronization, so their export still counts as complete.
 func (e *exporter) maySkipSyncs(err error) bool {
 	return graph.ClassOf(err) == graph.Denied && len(e.Sections) == len(Sections)
 }

@@ -30,17 +30,20 @@ func (r *Result) WriteFolder(dir string, overwrite bool) (others []string, err e
 	var pending []File
 	var differing []string
 	for _, file := range r.Files {
-		switch present, err := os.ReadFile(filepath.Join(dir, file.Name)); {
+		present, err := os.ReadFile(filepath.Join(dir, file.Name))
+		switch {
 		case errors.Is(err, fs.ErrNotExist):
 			pending = append(pending, file)
 		case err != nil:
 			return nil, err
 		case !bytes.Equal(bytes.ReplaceAll(present, []byte("\r\n"), []byte("\n")), file.Content):
-			pending, differing = append(pending, file), append(differing, file.Name)
+			pending = append(pending, file)
+			differing = append(differing, file.Name)
 		}
 	}
 	if len(differing) > 0 && !overwrite {
-		return nil, fmt.Errorf("nothing was written, because these files in %s have other content: %s. Pass --overwrite to replace them, or choose another folder",
+		return nil, fmt.Errorf("nothing was written, because these files in %s have other content: %s. "+
+			"Pass --overwrite to replace them, or choose another folder",
 			dir, strings.Join(differing, ", "))
 	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
@@ -53,7 +56,8 @@ func (r *Result) WriteFolder(dir string, overwrite bool) (others []string, err e
 	}
 	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
-		if manifest.HasManifestName(entry.Name()) && !slices.ContainsFunc(r.Files, func(file File) bool { return file.Name == entry.Name() }) {
+		exported := slices.ContainsFunc(r.Files, func(file File) bool { return file.Name == entry.Name() })
+		if manifest.HasManifestName(entry.Name()) && !exported {
 			others = append(others, entry.Name())
 		}
 	}

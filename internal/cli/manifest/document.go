@@ -40,7 +40,8 @@ func parse(file string, p part) (document, error) {
 		return doc, &Error{Source: doc.source(""), Detail: "with its aliases expanded, " + errTooLarge.Error()}
 	}
 	if !p.isJSON {
-		if data, err = yaml.YAMLToJSON(data); err != nil {
+		data, err = yaml.YAMLToJSON(data)
+		if err != nil {
 			return doc, doc.syntaxError(p.text, err)
 		}
 	}
@@ -53,10 +54,12 @@ func parse(file string, p part) (document, error) {
 // parseNode reads to the end, because a parser that stops after one value drops the rest in silence.
 func parseNode(text string) (root yamlnode.Node, err error) {
 	decoder := yamlnode.NewDecoder(strings.NewReader(text))
-	if err = decoder.Decode(&root); err == nil {
-		if err = decoder.Decode(&yamlnode.Node{}); err == nil {
-			err = errors.New("a second document follows; put --- on a line of its own before it")
-		}
+	err = decoder.Decode(&root)
+	if err == nil {
+		err = decoder.Decode(&yamlnode.Node{})
+	}
+	if err == nil {
+		return root, errors.New("a second document follows; put --- on a line of its own before it")
 	}
 	if errors.Is(err, io.EOF) {
 		err = nil
@@ -111,21 +114,34 @@ func expandedSize(node *yamlnode.Node, anchors map[*yamlnode.Node]int) int {
 func (d document) find(path string) (node *yamlnode.Node, line int) {
 	node, line = d.node, d.node.Line
 	for step := range strings.FieldsFuncSeq(path, func(r rune) bool { return strings.ContainsRune(".[]", r) }) {
-		children, found := node.Content, false
-		if i, err := strconv.Atoi(step); node.Kind == yamlnode.SequenceNode && err == nil && i >= 0 && i < len(children) {
-			node, line = children[i], children[i].Line
-			continue
-		}
-		for i := 0; node.Kind == yamlnode.MappingNode && i < len(children) && !found; i += 2 {
-			if found = children[i].Value == step; found {
-				node, line = children[i+1], children[i].Line
-			}
-		}
-		if !found {
+		child, childLine := childOf(node, step)
+		if child == nil {
 			return &yamlnode.Node{Line: line}, line
 		}
+		node, line = child, childLine
 	}
 	return node, line
+}
+
+// childOf returns the item of a sequence or the value of a mapping that a step names, or nil.
+// The line of a value is that of its key.
+func childOf(node *yamlnode.Node, step string) (child *yamlnode.Node, line int) {
+	children := node.Content
+	switch node.Kind {
+	case yamlnode.SequenceNode:
+		i, err := strconv.Atoi(step)
+		inRange := i >= 0 && i < len(children)
+		if err == nil && inRange {
+			return children[i], children[i].Line
+		}
+	case yamlnode.MappingNode:
+		for i := 0; i < len(children); i += 2 {
+			if children[i].Value == step {
+				return children[i+1], children[i].Line
+			}
+		}
+	}
+	return nil, 0
 }
 
 func (d document) source(path string) Source {

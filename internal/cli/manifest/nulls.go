@@ -22,7 +22,8 @@ func (n Null) String() string {
 	if n.Refused {
 		serverSide = "refuses the object"
 	}
-	return fmt.Sprintf("%s is null. kubectl apply drops it, and this plan does too, but server-side apply (as in Flux) %s. Remove the line, or give it a value.",
+	return fmt.Sprintf("%s is null. kubectl apply drops it, and this plan does too, "+
+		"but server-side apply (as in Flux) %s. Remove the line, or give it a value.",
 		n.Field, serverSide)
 }
 
@@ -33,14 +34,17 @@ func dropNulls(path string, value any, s *structural.Structural) (nulls []Null) 
 	case map[string]any:
 		for _, name := range slices.Sorted(maps.Keys(value)) {
 			field, member := path+"."+name, memberOf(s, name)
+			isUnknown := member == nil && s != nil && !s.XPreserveUnknownFields
 			switch {
 			case value[name] != nil:
 				nulls = append(nulls, dropNulls(field, value[name], member)...)
-			case member == nil && s != nil && !s.XPreserveUnknownFields:
+			case isUnknown:
 				// An unknown field is a fault, whatever it holds.
 			default:
 				delete(value, name)
-				if member == nil || !member.Nullable && member.Default.Object == nil {
+				// The ways to apply agree on a field that may be null, and on one that has a default.
+				waysAgree := member != nil && (member.Nullable || member.Default.Object != nil)
+				if !waysAgree {
 					nulls = append(nulls, Null{Field: field, Refused: member != nil})
 				}
 			}

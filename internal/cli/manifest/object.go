@@ -26,7 +26,8 @@ type Error struct {
 
 // Error implements error.
 func (e *Error) Error() string {
-	return strings.Join(slices.DeleteFunc([]string{e.Source.String(), e.Object, e.Field, e.Detail}, func(s string) bool { return s == "" }), ": ")
+	parts := []string{e.Source.String(), e.Object, e.Field, e.Detail}
+	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ": ")
 }
 
 func (r *reader) fail(doc document, object, field, detail string) {
@@ -43,21 +44,24 @@ func (r *reader) take(doc document) {
 	obj := &unstructured.Unstructured{Object: fields}
 	kind, apiVersion := obj.GetKind(), obj.GetAPIVersion()
 	_, known := schemaOf(kind)
-	// A near miss is ours too: skipping it would plan nothing and call that no change.
-	ours := strings.Contains(strings.ToLower(apiVersion), "tenantlink") || known && !strings.Contains(apiVersion, ".")
+	// A mistyped apiVersion must be an error. If the object were skipped, plan would report no change.
+	namesOurGroup := strings.Contains(strings.ToLower(apiVersion), "tenantlink")
+	lacksGroup := !strings.Contains(apiVersion, ".")
+	ours := namesOurGroup || known && lacksGroup
 	if key := repeatedKey(doc.node, ours); key != nil {
 		r.errs = append(r.errs, &Error{Source: Source{doc.file, doc.offset + key.Line}, Field: key.Value,
 			Detail: "is given twice; keep one, or put --- between two objects"})
 		return
 	}
 	items, hasItems := fields["items"].([]any)
+	meantAsObject := ours || hasAnyKey(fields, "spec", "metadata", "items")
 	switch {
 	case hasItems && strings.HasSuffix(kind, "List"):
 		for i, item := range items {
 			node, _ := doc.find(fmt.Sprintf("items[%d]", i))
 			r.take(document{file: doc.file, offset: doc.offset, value: item, node: node})
 		}
-	case kind == "" && (ours || hasAnyKey(fields, "spec", "metadata", "items")):
+	case kind == "" && meantAsObject:
 		r.fail(doc, "", "kind", "is missing; every object needs apiVersion and kind, spelled just so")
 	case !ours:
 		r.input.Skipped++
@@ -86,7 +90,8 @@ func (r *reader) takeObject(doc document, obj *unstructured.Unstructured) {
 		label = strings.TrimSpace(kind + " " + obj.GetName())
 	}
 	if data, _ := json.Marshal(obj.Object); len(data) > MaxObjectBytes {
-		r.fail(doc, label, "", fmt.Sprintf("is over the API server's limit of %d MiB for one object", MaxObjectBytes>>20))
+		r.fail(doc, label, "",
+			fmt.Sprintf("is over the API server's limit of %d MiB for one object", MaxObjectBytes>>20))
 		return
 	}
 	s, _ := schemaOf(kind)
@@ -108,10 +113,12 @@ func (r *reader) takeObject(doc document, obj *unstructured.Unstructured) {
 	var typed runtime.Object
 	if named, ok := kinds.Named(v1alpha1.Kind(kind)); ok {
 		object := Object{Object: named.New(), Kind: named.Name, Source: doc.source(""), Nulls: nulls}
-		typed, r.input.Objects = object.Object, append(r.input.Objects, object)
+		typed = object.Object
+		r.input.Objects = append(r.input.Objects, object)
 	} else {
 		connection := &v1alpha1.TenantConnection{}
-		typed, r.input.Connections = connection, append(r.input.Connections, connection)
+		typed = connection
+		r.input.Connections = append(r.input.Connections, connection)
 		for _, null := range nulls {
 			r.input.Notes = append(r.input.Notes, label+": "+null.String())
 		}

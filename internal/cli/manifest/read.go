@@ -25,7 +25,8 @@ const (
 	Stdin = "-"
 )
 
-var errTooLarge = fmt.Errorf("the input is over the limit of %d MiB; pass only the tenantlink manifests, or a part of them at a time", MaxInputBytes>>20)
+var errTooLarge = fmt.Errorf("the input is over the limit of %d MiB; "+
+	"pass only the tenantlink manifests, or a part of them at a time", MaxInputBytes>>20)
 
 // Options say how to read.
 type Options struct {
@@ -78,17 +79,16 @@ type Input struct {
 
 type reader struct {
 	Options
-	input Input
-	// room is how many more bytes may be read.
-	room  int64
-	files map[string]bool
-	seen  map[string]Source
-	errs  []error
+	input     Input
+	bytesLeft int64
+	files     map[string]bool
+	seen      map[string]Source
+	errs      []error
 }
 
 // Read reads files, folders and Stdin. Its error joins every fault that was found.
 func Read(paths []string, options Options) (*Input, error) {
-	r := &reader{Options: options, room: MaxInputBytes, files: map[string]bool{}, seen: map[string]Source{}}
+	r := &reader{Options: options, bytesLeft: MaxInputBytes, files: map[string]bool{}, seen: map[string]Source{}}
 	for _, path := range paths {
 		if err := r.readPath(path); err != nil {
 			return nil, errors.Join(append(r.errs, err)...)
@@ -139,7 +139,8 @@ func (r *reader) readPath(root string) error {
 
 // HasManifestName reports whether a file in a folder is read. Hidden files are editors' and archivers' leftovers.
 func HasManifestName(name string) bool {
-	return !strings.HasPrefix(name, ".") && slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(name)))
+	hidden, extension := strings.HasPrefix(name, "."), strings.ToLower(filepath.Ext(name))
+	return !hidden && slices.Contains([]string{".yaml", ".yml", ".json"}, extension)
 }
 
 func withoutSyscall(err error) error {
@@ -150,7 +151,8 @@ func withoutSyscall(err error) error {
 }
 
 func (r *reader) readFile(path string) error {
-	if path = filepath.Clean(path); r.files[path] {
+	path = filepath.Clean(path)
+	if r.files[path] {
 		return nil
 	}
 	r.files[path] = true
@@ -163,8 +165,9 @@ func (r *reader) readFile(path string) error {
 }
 
 func (r *reader) readStream(name string, stream io.Reader) error {
-	data, err := io.ReadAll(io.LimitReader(stream, r.room+1))
-	if r.room -= int64(len(data)); r.room < 0 {
+	data, err := io.ReadAll(io.LimitReader(stream, r.bytesLeft+1))
+	r.bytesLeft -= int64(len(data))
+	if r.bytesLeft < 0 {
 		err = errTooLarge
 	}
 	if err != nil {

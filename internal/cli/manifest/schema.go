@@ -69,7 +69,9 @@ var schemas = sync.OnceValue(func() map[string]*schema {
 		utilruntime.Must(err)
 		s.openAPI, _, err = validation.NewSchemaValidator(&props)
 		utilruntime.Must(err)
-		s.rules = sync.OnceValue(func() *cel.Validator { return cel.NewValidator(s.structure, true, celconfig.PerCallLimit) })
+		s.rules = sync.OnceValue(func() *cel.Validator {
+			return cel.NewValidator(s.structure, true, celconfig.PerCallLimit)
+		})
 		byKind[definition.Spec.Names.Kind] = s
 	}
 	return byKind
@@ -91,7 +93,9 @@ func Admit(obj *unstructured.Unstructured, namespace string) []Fault {
 	}
 	delete(obj.Object, "status")
 	faults := s.admitMetadata(obj, namespace)
-	for _, path := range pruning.PruneWithOptions(obj.Object, s.structure, true, structural.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}) {
+	options := structural.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}
+	unknown := pruning.PruneWithOptions(obj.Object, s.structure, true, options)
+	for _, path := range unknown {
 		faults = append(faults, Fault{path, "unknown field; " + s.suggest(path)})
 	}
 	defaulting.PruneNonNullableNullsWithoutDefaults(obj.Object, s.structure)
@@ -126,7 +130,8 @@ func (s *schema) checkRules(obj, old any) field.ErrorList {
 
 // admitMetadata keeps only what a user may set, so that a file saved from a cluster reads like one written by hand.
 func (s *schema) admitMetadata(obj *unstructured.Unstructured, namespace string) []Fault {
-	given, _, unknown, err := objectmeta.GetObjectMetaWithOptions(obj.Object, objectmeta.ObjectMetaOptions{ReturnUnknownFieldPaths: true})
+	options := objectmeta.ObjectMetaOptions{ReturnUnknownFieldPaths: true}
+	given, _, unknown, err := objectmeta.GetObjectMetaWithOptions(obj.Object, options)
 	if err != nil {
 		delete(obj.Object, "metadata")
 		return []Fault{{"metadata", err.Error() + "; put numbers and booleans in quotes"}}
@@ -138,7 +143,8 @@ func (s *schema) admitMetadata(obj *unstructured.Unstructured, namespace string)
 	if s.namespaced {
 		kept.Namespace = namespace
 	}
-	faults := faultsOf(metavalidation.ValidateObjectMeta(&kept, s.namespaced, metavalidation.NameIsDNSSubdomain, field.NewPath("metadata")))
+	root := field.NewPath("metadata")
+	faults := faultsOf(metavalidation.ValidateObjectMeta(&kept, s.namespaced, metavalidation.NameIsDNSSubdomain, root))
 	for _, path := range unknown {
 		faults = append(faults, Fault{path, "unknown field; check its spelling and indentation"})
 	}
@@ -154,7 +160,8 @@ func (s *schema) suggest(path string) string {
 	steps := strings.Split(path, ".")
 	for _, step := range steps[:len(steps)-1] {
 		name, _, indexed := strings.Cut(step, "[")
-		if parent = parent.Properties[name]; indexed && parent.Items != nil {
+		parent = parent.Properties[name]
+		if indexed && parent.Items != nil {
 			parent = *parent.Items
 		}
 	}
@@ -182,7 +189,8 @@ func faultsOf(errs field.ErrorList) []Fault {
 			if err.Type == field.ErrorTypeTypeInvalid {
 				detail, _, _ = strings.Cut(strings.TrimPrefix(err.Detail, err.Field+" in body "), ":")
 				detail += ", not " + value
-				if strings.HasPrefix(detail, "must be of type string") && slices.Contains([]string{"boolean", "integer", "number"}, value) {
+				isScalar := slices.Contains([]string{"boolean", "integer", "number"}, value)
+				if strings.HasPrefix(detail, "must be of type string") && isScalar {
 					detail += "; put it in quotes"
 				}
 			}

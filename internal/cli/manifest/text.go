@@ -21,16 +21,22 @@ func decodeText(file string, data []byte) (string, error) {
 	if wide := wideEncoding(data); wide != nil {
 		decoded, err := wide.NewDecoder().Bytes(data)
 		// The decoders replace what they cannot read, which only the way back reveals.
-		if again, _ := wide.NewEncoder().Bytes(decoded); err != nil || !bytes.Equal(again, data) {
-			return "", &Error{Source: Source{File: file}, Detail: "is cut short, or mixes encodings; save it again as UTF-8"}
+		again, _ := wide.NewEncoder().Bytes(decoded)
+		if err != nil || !bytes.Equal(again, data) {
+			return "", &Error{
+				Source: Source{File: file}, Detail: "is cut short, or mixes encodings; save it again as UTF-8",
+			}
 		}
 		data = decoded
 	}
 	text := cleaner.Replace(strings.TrimLeft(string(data), "\ufeff"))
 	number := 0
 	for line := range strings.Lines(text) {
-		if number++; !utf8.ValidString(line) || strings.Contains(line, "\x00") {
-			return "", &Error{Source: Source{file, number}, Detail: "is not UTF-8 or UTF-16 text; save the file as UTF-8"}
+		number++
+		if !utf8.ValidString(line) || strings.Contains(line, "\x00") {
+			return "", &Error{
+				Source: Source{file, number}, Detail: "is not UTF-8 or UTF-16 text; save the file as UTF-8",
+			}
 		}
 	}
 	return text, nil
@@ -76,7 +82,8 @@ func split(text string) []part {
 			start, offset = end, lines
 		}
 		trimmed := strings.TrimSpace(line)
-		hasContent = hasContent || trimmed != "" && trimmed[0] != '#' && line[0] != '%'
+		isContent := trimmed != "" && trimmed[0] != '#' && line[0] != '%'
+		hasContent = hasContent || isContent
 		end, lines = end+len(line), lines+1
 		if isMarker(line, "...") {
 			parts = append(parts, part{text: text[start : end-len(line)], offset: offset})
@@ -88,7 +95,8 @@ func split(text string) []part {
 
 func isMarker(line, marker string) bool {
 	rest, ok := strings.CutPrefix(line, marker)
-	return ok && (rest == "" || strings.ContainsAny(rest[:1], " \t\n"))
+	endsThere := rest == "" || strings.ContainsAny(rest[:1], " \t\n")
+	return ok && endsThere
 }
 
 // splitJSON reads objects that follow each other with no separator, as jq writes them.

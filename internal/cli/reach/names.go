@@ -17,7 +17,8 @@ func (q *inquiry) noteTargets(setting v1alpha1.B2BSetting) {
 
 // lookUpNames asks both tenants, as each knows only its own users, groups and applications.
 func (q *inquiry) lookUpNames(ctx context.Context, answer *Answer) names.Book {
-	mentions := names.Mentions("tenant "+q.home.TenantID, "tenant "+q.host.TenantID, "application "+q.Application, "user "+q.User)
+	mentions := names.Mentions("tenant "+q.home.TenantID, "tenant "+q.host.TenantID,
+		"application "+q.Application, "user "+q.User)
 	for _, target := range q.targets {
 		if strings.Contains(strings.ToLower(answer.Outbound.Reason+answer.Inbound.Reason), target.ID) {
 			mentions = append(mentions, target)
@@ -25,7 +26,8 @@ func (q *inquiry) lookUpNames(ctx context.Context, answer *Answer) names.Book {
 	}
 	book := names.Book{}
 	for _, side := range []party{q.home, q.host} {
-		if client, err := q.reader.Client(ctx, side.Identity); err == nil {
+		client, err := q.reader.Client(ctx, side.Identity)
+		if err == nil {
 			book.Fill(ctx, q.reader, client, mentions)
 		}
 	}

@@ -41,7 +41,8 @@ func (q *inquiry) identify(ctx context.Context, names []string) (party, error) {
 		identity, named := q.connectionNamed(name)
 		switch {
 		case named:
-			p.Identity, ids = identity, append(ids, identity.TenantID)
+			p.Identity = identity
+			ids = append(ids, identity.TenantID)
 		case graph.IsGUID(name):
 			ids = append(ids, name)
 		case strings.Contains(name, "."):
@@ -50,16 +51,19 @@ func (q *inquiry) identify(ctx context.Context, names []string) (party, error) {
 			return p, fmt.Errorf("%q is not a tenant id, a domain, or a TenantConnection in the input", name)
 		}
 	}
-	if len(ids) == 0 && len(p.domains) > 0 && q.Live {
+	onlyDomains := len(ids) == 0 && len(p.domains) > 0
+	if onlyDomains && q.Live {
 		id, err := q.reader.LookUpDomain(ctx, q.reader.Default(), p.domains[0])
 		if err != nil {
-			return p, fmt.Errorf("cannot look up %s; give the tenant id instead. %s", p.domains[0], tenants.Explain(err))
+			return p, fmt.Errorf("cannot look up %s; give the tenant id instead. %s",
+				p.domains[0], tenants.Explain(err))
 		}
 		ids = append(ids, id)
 	}
 	ids = slices.Compact(ids)
 	if len(ids) != 1 {
-		return p, fmt.Errorf("%q must name exactly one tenant: give its id or its TenantConnection, with any domains after a comma", strings.Join(names, ","))
+		return p, fmt.Errorf("%q must name exactly one tenant: "+
+			"give its id or its TenantConnection, with any domains after a comma", strings.Join(names, ","))
 	}
 	p.TenantID = ids[0]
 	if p.Connection != "" {

@@ -109,7 +109,8 @@ func Ask(
 	answer.Verdict = both(answer.Outbound.Verdict, answer.Inbound.Verdict)
 	q.weighClouds(answer)
 	if answer.Verdict == Allowed {
-		answer.Notes = append(answer.Notes, "Only cross-tenant access settings were weighed. Membership, assignment and Conditional Access still apply.")
+		answer.Notes = append(answer.Notes, "Only cross-tenant access settings were weighed. "+
+			"Membership, assignment and Conditional Access still apply.")
 	}
 	if q.Live {
 		answer.Names = q.lookUpNames(ctx, answer)
@@ -141,11 +142,13 @@ func (q *inquiry) weighClouds(answer *Answer) {
 	case !cloudsKnown || family(q.home) == family(q.host):
 	case q.DirectConnect:
 		answer.Verdict = Blocked
-		answer.Notes = append(answer.Notes, "The tenants are in different Microsoft clouds, between which there is no direct connect.")
+		answer.Notes = append(answer.Notes,
+			"The tenants are in different Microsoft clouds, between which there is no direct connect.")
 	default:
 		answer.Verdict = both(answer.Verdict, Unknown)
-		answer.Notes = append(answer.Notes, "The tenants are in different Microsoft clouds. Each also needs the other's cloud in "+
-			"allowedCloudEndpoints and a partner entry, which was not checked.")
+		answer.Notes = append(answer.Notes,
+			"The tenants are in different Microsoft clouds. Each also needs the other's cloud in "+
+				"allowedCloudEndpoints and a partner entry, which was not checked.")
 	}
 }
 
@@ -167,9 +170,11 @@ func (a *Answer) WriteText(w io.Writer, p display.Painter) error {
 	styles := map[Verdict]display.Style{Allowed: display.Green, Blocked: display.Red, Unknown: display.Yellow}
 	var out strings.Builder
 	describe := func(title string, side Side) {
-		fmt.Fprintf(&out, "%s %s\n", p.Paint(display.Bold, title+" tenant "+a.Names.Annotate(side.TenantID)+":"), p.Paint(styles[side.Verdict], string(side.Verdict)))
+		fmt.Fprintf(&out, "%s %s\n", p.Paint(display.Bold, title+" tenant "+a.Names.Annotate(side.TenantID)+":"),
+			p.Paint(styles[side.Verdict], string(side.Verdict)))
 		for _, line := range [][2]string{
-			{"setting", string(side.Setting)}, {"rule", side.Rule}, {"allows", side.Allows}, {"why", side.Reason}, {"caveat", side.Caveat},
+			{"setting", string(side.Setting)}, {"rule", side.Rule}, {"allows", side.Allows},
+			{"why", side.Reason}, {"caveat", side.Caveat},
 		} {
 			if line[1] != "" {
 				fmt.Fprintf(&out, "  %-8s %s\n", line[0]+":", display.Line(a.Names.Annotate(line[1])))

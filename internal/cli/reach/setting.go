@@ -53,12 +53,13 @@ func (q *inquiry) decidingSetting(ctx context.Context, own, other party, name v1
 
 	origins := effective.Origins(name)
 	deciding := origins[len(origins)-1]
+	liveDefaultDecides := inherited && deciding.Kind == origin.Live
 	switch {
 	case q.Live && !effective.Known(name):
 		return decider{}, whyUnknown(origins)
 	case inherited && deciding.Kind == origin.NotRead:
 		return decider{}, undeclaredError(own)
-	case inherited && deciding.Kind == origin.Live && !crosstenant.IsSet(input.Live.Default.Settings, name):
+	case liveDefaultDecides && !crosstenant.IsSet(input.Live.Default.Settings, name):
 		return decider{}, fmt.Errorf("the default policy in Graph has no %s", name)
 	}
 	return decider{*effective.B2B(name), where(deciding, inherited, other), caveats(origins)}, nil

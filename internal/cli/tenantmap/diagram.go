@@ -65,7 +65,9 @@ type vertex struct {
 }
 
 func newVertex(key, name string, shape nodeShape) *vertex {
-	return &vertex{key: key, name: converge.Clip(name, maxName), shape: shape, out: map[*vertex]labels{}, in: map[*vertex]labels{}}
+	return &vertex{
+		key: key, name: converge.Clip(name, maxName), shape: shape, out: map[*vertex]labels{}, in: map[*vertex]labels{},
+	}
 }
 
 func link(from, to *vertex, l labels) {
@@ -82,15 +84,18 @@ func (w *world) vertices() (all []*vertex) {
 		if t.seen() {
 			v.shape = seenTenant
 		}
-		byKey[key], all = v, append(all, v)
+		byKey[key] = v
+		all = append(all, v)
 	}
 	slices.SortFunc(all, func(a, b *vertex) int {
-		return cmp.Or(cmp.Compare(a.shape, b.shape), cmp.Compare(strings.ToLower(a.name), strings.ToLower(b.name)), cmp.Compare(a.key, b.key))
+		return cmp.Or(cmp.Compare(a.shape, b.shape), cmp.Compare(strings.ToLower(a.name), strings.ToLower(b.name)),
+			cmp.Compare(a.key, b.key))
 	})
 	stranger, strangers := &tenant{}, newVertex("", "Any other tenant", otherTenant)
 	for key, t := range w.tenants {
 		for _, otherKey := range t.related() {
-			if other := w.tenants[otherKey]; other != t {
+			other := w.tenants[otherKey]
+			if other != t {
 				link(byKey[key], byKey[otherKey], relations(t, other))
 				link(byKey[otherKey], byKey[key], relations(other, t))
 			}
@@ -183,7 +188,9 @@ var legends = map[agreement]string{
 // connect draws what holds both ways once.
 func (d *Diagram) connect(a, b node, how agreement, there, back string) {
 	onward, backward := strings.FieldsFunc(there, isLineEnd), strings.FieldsFunc(back, isLineEnd)
-	common := slices.DeleteFunc(slices.Clone(onward), func(line string) bool { return !slices.Contains(backward, line) })
+	common := slices.DeleteFunc(slices.Clone(onward), func(line string) bool {
+		return !slices.Contains(backward, line)
+	})
 	isCommon := func(line string) bool { return slices.Contains(common, line) }
 	for _, e := range []edge{
 		{a.id, b.id, how, bothWays, common},
@@ -208,7 +215,9 @@ func nodeOf(id string, members []*vertex) node {
 	first := members[0]
 	n := node{id: id, shape: first.shape}
 	if len(members) == 1 {
-		n.lines = slices.DeleteFunc(slices.Compact([]string{first.name, first.key}), func(line string) bool { return line == "" })
+		n.lines = slices.DeleteFunc(slices.Compact([]string{first.name, first.key}), func(line string) bool {
+			return line == ""
+		})
 		return n
 	}
 	n.lines = []string{converge.Count(len(members), "tenant")}

@@ -8,7 +8,9 @@ import (
 )
 
 var (
-	dotShapes = map[nodeShape]string{seenTenant: "shape=box", otherTenant: "shape=box, style=rounded", organizationNode: "shape=hexagon"}
+	dotShapes = map[nodeShape]string{
+		seenTenant: "shape=box", otherTenant: "shape=box, style=rounded", organizationNode: "shape=hexagon",
+	}
 	dotArrows = map[arrows]string{forward: "forward", bothWays: "both", noArrows: "none"}
 	dotStyles = map[agreement]string{
 		oneSided: `, penwidth=3, color="` + alertColor + `", fontcolor="` + alertColor + `"`,
@@ -30,7 +32,8 @@ func (d *Diagram) DOT() string {
 		fmt.Fprintf(&out, "  %s [label=%s, %s%s];\n", n.id, dotLabel(n.lines), dotShapes[n.shape], tooltip)
 	}
 	for _, e := range d.edges {
-		fmt.Fprintf(&out, "  %s -> %s [label=%s, dir=%s%s];\n", e.from, e.to, dotLabel(e.lines), dotArrows[e.arrows], dotStyles[e.how])
+		fmt.Fprintf(&out, "  %s -> %s [label=%s, dir=%s%s];\n", e.from, e.to, dotLabel(e.lines),
+			dotArrows[e.arrows], dotStyles[e.how])
 	}
 	return out.String() + "}\n"
 }

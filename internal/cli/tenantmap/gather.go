@@ -25,11 +25,11 @@ var drawnKinds = []v1alpha1.Kind{
 }
 
 // tenantsByDomain checks the values of --domain, and replaces each TenantConnection with its tenant id.
-func tenantsByDomain(given map[string]string, groups []tenants.Share) (map[string]string, error) {
+func tenantsByDomain(given map[string]string, groups []tenants.Group) (map[string]string, error) {
 	ids := map[string]string{}
 	for _, domain := range slices.Sorted(maps.Keys(given)) {
 		name := strings.ToLower(given[domain])
-		i := slices.IndexFunc(groups, func(group tenants.Share) bool { return group.Connection == name })
+		i := slices.IndexFunc(groups, func(group tenants.Group) bool { return group.Connection == name })
 		if name != "" && i >= 0 {
 			name = groups[i].TenantID
 		}
@@ -42,7 +42,7 @@ func tenantsByDomain(given map[string]string, groups []tenants.Share) (map[strin
 }
 
 // gather collects what is known about each tenant that is read or has manifests. A tenant may have several connections.
-func (w *world) gather(ctx context.Context, groups []tenants.Share) ([]*projection.Input, error) {
+func (w *world) gather(ctx context.Context, groups []tenants.Group) ([]*projection.Input, error) {
 	var inputs []*projection.Input
 	byKey := map[string]*projection.Input{}
 	for _, group := range groups {
@@ -68,7 +68,7 @@ func (w *world) gather(ctx context.Context, groups []tenants.Share) ([]*projecti
 }
 
 // manifestsOf returns the objects of one connection that are drawn, with their domains resolved where possible.
-func (w *world) manifestsOf(ctx context.Context, key string, group tenants.Share) ([]*projection.Manifest, error) {
+func (w *world) manifestsOf(ctx context.Context, key string, group tenants.Group) ([]*projection.Manifest, error) {
 	var manifests []*projection.Manifest
 	for _, obj := range group.Objects {
 		m := obj.Manifest()

@@ -12,13 +12,16 @@ import (
 const alertColor = "#d1242f"
 
 var (
-	mermaidBrackets = map[nodeShape][2]string{seenTenant: {"[", "]"}, otherTenant: {"(", ")"}, organizationNode: {"{{", "}}"}}
-	mermaidLinks    = map[agreement][noArrows + 1]string{
+	mermaidBrackets = map[nodeShape][2]string{
+		seenTenant: {"[", "]"}, otherTenant: {"(", ")"}, organizationNode: {"{{", "}}"},
+	}
+	mermaidLinks = map[agreement][noArrows + 1]string{
 		mutual:   {forward: "-->", bothWays: "<-->", noArrows: "---"},
 		oneSided: {forward: "==>", bothWays: "<==>", noArrows: "==="},
 		halfSeen: {forward: "-.->", bothWays: "<-.->", noArrows: "-.-"},
 	}
-	// mermaidSyntax ends in a character that Mermaid may act on even between quotes: markup, an icon's colon, or the space in "direction TB".
+	// mermaidSyntax ends in a character that Mermaid may act on even between quotes: markup, an icon's colon, or the
+	// space in "direction TB".
 	mermaidSyntax = regexp.MustCompile(`direction\pZ|: ?|; ?|[^\pL\pM\pN .,()'-]`)
 )
 
@@ -27,7 +30,8 @@ func (d *Diagram) Mermaid() string {
 	var out strings.Builder
 	out.WriteString("flowchart LR\n")
 	for _, n := range d.nodes {
-		fmt.Fprintf(&out, "  %s%s%s%s\n", n.id, mermaidBrackets[n.shape][0], mermaidLabel(n.lines), mermaidBrackets[n.shape][1])
+		fmt.Fprintf(&out, "  %s%s%s%s\n", n.id, mermaidBrackets[n.shape][0], mermaidLabel(n.lines),
+			mermaidBrackets[n.shape][1])
 		for _, member := range n.members {
 			fmt.Fprintf(&out, "  %%%% %s has %s\n", n.id, mermaidText(member))
 		}

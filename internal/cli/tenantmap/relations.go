@@ -33,7 +33,9 @@ const (
 // labels holds the lines that describe what leads from one tenant to another, by agreement. It can be compared.
 type labels [halfSeen + 1]string
 
-func (l *labels) add(how agreement, line string) { l[how] = strings.TrimPrefix(l[how]+"\n"+line, "\n") }
+func (l *labels) add(how agreement, line string) {
+	l[how] = strings.TrimPrefix(l[how]+"\n"+line, "\n")
+}
 
 // side is one tenant's part in a relation.
 type side struct {
@@ -48,8 +50,8 @@ type side struct {
 func (l *labels) weigh(name string, from, to side) {
 	allowed := from.stance == allows || to.stance == allows
 	blocked := from.stance == blocks || to.stance == blocks
-	undecided := from.undecided || to.undecided
-	if allowed || undecided && !blocked {
+	possible := (from.undecided || to.undecided) && !blocked
+	if allowed || possible {
 		l.draw(name, from, to)
 	}
 }
@@ -95,7 +97,8 @@ func (t *tenant) viewOf(other *tenant) view {
 	}
 	partner := t.projected.Partners[other.key]
 	sync, hasSync := t.projected.Syncs[other.key]
-	if partner == nil && !hasSync && other.seen() && t.hasUnresolvedDomain() {
+	mentionsOther := partner != nil || hasSync
+	if !mentionsOther && other.seen() && t.hasUnresolvedDomain() {
 		return view{} // That domain may be the other's.
 	}
 	v := view{

@@ -84,7 +84,7 @@ func Draw(
 	for _, id := range options.Tenants {
 		identity := reader.Default()
 		identity.TenantID = id
-		groups = append(groups, tenants.Share{Identity: identity})
+		groups = append(groups, tenants.Group{Identity: identity})
 	}
 	inputs, err := w.gather(ctx, groups)
 	if err != nil {

@@ -32,18 +32,24 @@ func (r *Reader) Retry(ctx context.Context, read func() error) error {
 			continue
 		}
 		failure, ok := graph.AsError(err)
+		if !ok {
+			return err
+		}
+		throttled := failure.Class == graph.Paced || failure.Class == graph.Throttled
+		outage := failure.Class == graph.Unavailable || failure.TokenRefused
 		var wait time.Duration
 		switch {
-		case ok && (failure.Class == graph.Paced || failure.Class == graph.Throttled):
+		case throttled:
 			// Waiting ever longer lets the quota build up for a read that takes several calls.
 			wait = max(failure.RetryAfter, converge.Clamp(waited/2, time.Millisecond, 2*time.Second))
-		case ok && (failure.Class == graph.Unavailable || failure.TokenRefused) && outages < maxOutages:
+		case outage && outages < maxOutages:
 			outages++
 			wait = max(failure.RetryAfter, time.Duration(outages)*500*time.Millisecond)
 		default:
 			return err
 		}
-		if waited += wait; waited > maxWait {
+		waited += wait
+		if waited > maxWait {
 			return err
 		}
 		if err := r.Wait(ctx, wait, "Graph's limits"); err != nil {
@@ -81,13 +87,15 @@ func Explain(err error) string {
 		return err.Error()
 	}
 	if failure.TokenRefused {
-		return fmt.Sprintf("Graph does not accept the token. Try again; if it lasts, check the cloud, and that an admin has consented to the app: %s", failure)
+		return fmt.Sprintf("Graph does not accept the token. Try again; "+
+			"if it lasts, check the cloud, and that an admin has consented to the app: %s", failure)
 	}
 	switch failure.Class {
 	case graph.Paced, graph.Throttled:
 		return fmt.Sprintf("Graph is throttling this tenant for too long; try again later. Graph said: %s", failure)
 	case graph.Unavailable:
-		return fmt.Sprintf("Graph is not answering properly; check the network and the proxy, and try again: %s", failure)
+		return fmt.Sprintf("Graph is not answering properly; check the network and the proxy, and try again: %s",
+			failure)
 	case graph.Denied:
 		return fmt.Sprintf("%s Graph said: %s", failure.CureForDenial(), failure)
 	default:

@@ -50,7 +50,10 @@ type Identity struct {
 // IdentityOf returns what a connection acts as. Its Secret is never read.
 func IdentityOf(connection *v1alpha1.TenantConnection) Identity {
 	spec := connection.Spec
-	return Identity{Connection: connection.Name, TenantID: spec.TenantID.Lower(), ClientID: spec.ClientID.Lower(), Cloud: graph.Cloud(spec.Cloud)}
+	return Identity{
+		Connection: connection.Name, TenantID: spec.TenantID.Lower(), ClientID: spec.ClientID.Lower(),
+		Cloud: graph.Cloud(spec.Cloud),
+	}
 }
 
 // Reader hands out Graph clients that cannot write. It is safe for concurrent use.
@@ -80,7 +83,9 @@ func (r *Reader) variable(name string) string { return strings.TrimSpace(r.Geten
 
 // Default returns the identity that the environment names. Its ids may be empty.
 func (r *Reader) Default() Identity {
-	return Identity{TenantID: strings.ToLower(r.variable(TenantVariable)), ClientID: r.variable(ClientVariable), Cloud: r.Cloud}
+	return Identity{
+		TenantID: strings.ToLower(r.variable(TenantVariable)), ClientID: r.variable(ClientVariable), Cloud: r.Cloud,
+	}
 }
 
 // Client signs in, once for each identity.
@@ -126,10 +131,12 @@ func (r *Reader) signIn(ctx context.Context, id Identity) (*graph.Client, error)
 		return client, nil
 	}
 	hint := ""
-	if id.Connection != "" && graph.ClassOf(err) == graph.SignInFailed && source == SecretVariable {
+	commonSecretRefused := source == SecretVariable && graph.ClassOf(err) == graph.SignInFailed
+	if id.Connection != "" && commonSecretRefused {
 		hint = fmt.Sprintf(". To give this connection a secret of its own, set %s%s", source, suffix(id.Connection))
 	}
-	return nil, fmt.Errorf("cannot sign in to tenant %s with %s: %s%s", id.TenantID, source, strings.TrimSuffix(err.Error(), "."), hint)
+	return nil, fmt.Errorf("cannot sign in to tenant %s with %s: %s%s", id.TenantID, source,
+		strings.TrimSuffix(err.Error(), "."), hint)
 }
 
 // credential also returns the variable or flag that the credential comes from.
@@ -141,15 +148,17 @@ func (r *Reader) credential(id Identity) (credential graph.Credential, source st
 	case r.AzureCLI:
 		return credential, "--azure-cli", nil
 	case id.ClientID == "":
-		return credential, "", errors.New("set " + ClientVariable + " to the application (client) id, or pass --azure-cli to use az login")
+		return credential, "", errors.New("set " + ClientVariable +
+			" to the application (client) id, or pass --azure-cli to use az login")
 	}
 	set := r.credentialVariables(suffix(id.Connection))
 	if len(set) == 0 {
 		set = r.credentialVariables("")
 	}
 	if len(set) == 0 {
-		return credential, "", fmt.Errorf("no credential for tenant %s: set one of %s, %s and %s, or pass --azure-cli to use az login",
-			id.TenantID, SecretVariable, CertificateVariable, TokenFileVariable)
+		return credential, "",
+			fmt.Errorf("no credential for tenant %s: set one of %s, %s and %s, or pass --azure-cli to use az login",
+				id.TenantID, SecretVariable, CertificateVariable, TokenFileVariable)
 	}
 	if len(set) > 1 {
 		return credential, "", fmt.Errorf("%s are set; unset all but one", strings.Join(set, " and "))
@@ -162,7 +171,8 @@ func (r *Reader) credential(id Identity) (credential graph.Credential, source st
 		credential.FederatedTokenFile = value
 	default:
 		// The path stays out of the error, in case the variable holds the key itself.
-		if credential.CertificatePEM, err = os.ReadFile(value); err != nil || len(credential.CertificatePEM) == 0 {
+		credential.CertificatePEM, err = os.ReadFile(value)
+		if err != nil || len(credential.CertificatePEM) == 0 {
 			return credential, "", fmt.Errorf("%s must be the path of a PEM file with the certificate and its key: %w",
 				source, cmp.Or(errors.Unwrap(err), errors.New("the file is empty")))
 		}

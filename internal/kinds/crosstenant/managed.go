@@ -57,7 +57,8 @@ func (m *managedSettings) decide(f field, change *converge.Change) (want string,
 
 	// Any value but a declared one takes back something that was there.
 	withdraws := s.wanted.basis != byDeclaration
-	if !s.needsWrite || withdraws && m.skipResets {
+	skipped := withdraws && m.skipResets
+	if !s.needsWrite || skipped {
 		return s.wanted.value, false
 	}
 	change.Writes = append(change.Writes, keyValue(f.name, s.wanted.value))
@@ -155,7 +156,8 @@ func (m *managedSettings) exclusiveWarnings(unmanaged []string) (warnings []stri
 	}
 	if len(unmanaged) > 0 {
 		warnings = append(warnings, "Graph holds settings that tenantlink does not manage, "+
-			"and exclusive leaves them alone: "+strings.Join(unmanaged, ", ")+". Review them in the Entra admin center.")
+			"and exclusive leaves them alone: "+strings.Join(unmanaged, ", ")+
+			". Review them in the Entra admin center.")
 	}
 	return warnings
 }
