@@ -123,6 +123,26 @@ func TestWhereAnEffectiveSettingComesFrom(t *testing.T) {
 	}
 }
 
+// A reset cannot be null where that would take along a property that tenantlink does not manage.
+func TestAResetThatCopiesTheDefaultIsOnlyAsSureAsTheDefault(t *testing.T) {
+	live := blockingTenant()
+	live.Default.IsServiceDefault = false
+	live.Partners[other].Unmanaged = graph.Unmanaged{{Path: []string{string(inbound), "novelty"}}}
+	inheriting := partner(t, "inherit: [b2bCollaborationInbound]")
+	for spec, want := range map[string]origin.Kind{
+		"b2bCollaborationInbound: " + closed: origin.Reset,
+		"exclusive: true":                    origin.NeedsStatus,
+	} {
+		manifests := []*projection.Manifest{inheriting, manifest(t, v1alpha1.KindCrossTenantDefaultPolicy, "d", spec)}
+		tenant := projection.Project(projection.Input{TenantID: home, Manifests: manifests, Live: live})
+		got := tenant.Partners[other]
+		isCopy := cmp.Equal(got.Values.B2BCollaborationInbound, tenant.Default.Values.B2BCollaborationInbound)
+		if !isCopy || got.Origin(inbound).Kind != want {
+			t.Errorf("%s: got %+v from %s, want the default's from %s", spec, got.Values, got.Origin(inbound).Kind, want)
+		}
+	}
+}
+
 func TestFilesAloneFillEveryPart(t *testing.T) {
 	const channelID = "19:launch@thread.tacv2"
 	first, second := partner(t, "identitySynchronization: {userSyncInbound: {isSyncAllowed: true}}"), partner(t, "")
