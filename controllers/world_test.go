@@ -124,8 +124,17 @@ func startWorldOn(t tester, store client.WithWatch, namespace string, setups ...
 	w.restart()
 	w.create(&corev1.Namespace{ObjectMeta: metav1.ObjectMeta{Name: w.namespace}})
 	w.create(&corev1.Secret{ObjectMeta: metav1.ObjectMeta{Namespace: w.namespace, Name: "app"}, StringData: map[string]string{"clientSecret": clientSecret + "\n"}})
-	t.Cleanup(w.checkNoSecretShown)
+	cleanUp(t, w.checkNoSecretShown)
 	return w
+}
+
+// cleanUp is t.Cleanup, but lets go of the function afterwards. The testing package keeps it for as long as the
+// parent test runs, which in a sweep would hold thousands of finished worlds in memory.
+func cleanUp(t tester, finish func()) {
+	t.Cleanup(func() {
+		finish()
+		finish = nil
+	})
 }
 
 func startEmulator(t tester, config graphsim.Config, clock *clocktesting.FakeClock) (*graphsim.Server, graph.Options) {
@@ -138,7 +147,7 @@ func startEmulator(t tester, config graphsim.Config, clock *clocktesting.FakeClo
 	if err := errors.Join(err, dirErr); err != nil {
 		t.Fatalf("start the emulator: %v", err)
 	}
-	t.Cleanup(func() { sim.Close(); _ = os.RemoveAll(dir) })
+	cleanUp(t, func() { sim.Close(); _ = os.RemoveAll(dir) })
 	ca := filepath.Join(dir, "ca.pem")
 	if err := os.WriteFile(ca, sim.CAPEM(), 0o600); err != nil {
 		t.Fatalf("%v", err)
