@@ -38,7 +38,8 @@ import (
 
 // This file stands in for the API server in the sweeps, which repeat a scenario thousands of times. It is
 // controller-runtime's fake client, with the API server's own defaulting, pruning and validation of status added.
-// It checks no spec, and knows no field managers and no size limit. agreement_test.go compares it with the real thing.
+// It checks no spec, knows no field managers and no size limit, and stores an empty list as a missing one.
+// agreement_test.go compares it with the real thing.
 
 var (
 	scheme  = NewScheme()

@@ -31,6 +31,12 @@ type model interface {
 	check(w *world)
 }
 
+// limitedModel is a model of a kind whose guarantees end at some actions.
+type limitedModel interface {
+	// allows is asked before each action, which is left out if the answer is no.
+	allows(action string) bool
+}
+
 // modelled says how to put a model's specs into objects.
 type modelled struct {
 	kind, target, rivalTarget string
@@ -157,8 +163,15 @@ func (m modelled) explore(t *rapid.T, w *world) {
 		"rename", "respell", "held edit, reverted", "edit under the brake"}
 	for _, name := range rapid.SliceOfN(rapid.SampledFrom(names), 6, 14).Draw(t, "actions") {
 		w.writes()
+		if limited, ok := expected.(limitedModel); ok && !limited.allows(name) {
+			continue
+		}
+		t.Logf("action %q", name)
 		actions[name]()
 		settle()
+		if t.Failed() {
+			t.Fatalf("Graph got %q, and the object is %s", w.writes(), w.describe(get[client.Object](obj)))
+		}
 	}
 }
 

@@ -259,6 +259,8 @@ type claimsModel struct {
 	// assigned is the linked policy, and content what the owned policy maps, if there is one.
 	assigned, content string
 	linked, displaced string
+	// markerIsOld says that the object was renamed while its own policy was not assigned.
+	markerIsOld bool
 }
 
 const ownPolicy = "own"
@@ -302,6 +304,25 @@ func (m *claimsModel) converge() string {
 	}
 	m.content = content
 	return "InSync"
+}
+
+// allows leaves out what docs/safety.md names among the limits: the ways to lose track of an unassigned own policy.
+func (m *claimsModel) allows(action string) bool {
+	if m.content == "" || m.assigned == ownPolicy {
+		m.markerIsOld = false
+		return true
+	}
+	switch action {
+	case "lose status":
+		namesAnother := m.declared == policyA || m.declared == policyB
+		return !namesAnother && !m.markerIsOld
+	case "rename":
+		isFirst := !m.markerIsOld
+		m.markerIsOld = true
+		return isFirst
+	default:
+		return true
+	}
 }
 
 func (m *claimsModel) forget() { m.linked, m.displaced = "", "" }

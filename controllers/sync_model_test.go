@@ -75,10 +75,14 @@ func (m *syncModel) converge() string {
 			m.found = new(m.held.department)
 		}
 		m.held.department = m.declared.department
-	case m.exclusive:
-		m.held.department, m.found = "", nil
 	case m.found != nil:
-		m.held.department, m.found = *m.found, nil
+		m.held.department = *m.found
+		// Under exclusive a filter that was put back stays on record, or it would be removed next.
+		if !m.exclusive || *m.found == "" {
+			m.found = nil
+		}
+	case m.exclusive:
+		m.held.department = ""
 	}
 	return "InSync"
 }
