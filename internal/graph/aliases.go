@@ -33,12 +33,12 @@ const (
 
 // The transport's functions.
 var (
-	AsError       = transport.AsError
-	ClassOf       = transport.ClassOf
-	DefaultLimits = transport.DefaultLimits
-	IsGUID        = transport.IsGUID
-	IsNotFound    = transport.IsNotFound
-	Urgent        = transport.Urgent
-	WithFollowUps = transport.WithFollowUps
-	WithWitness   = transport.WithWitness
+	AsError           = transport.AsError
+	ClassOf           = transport.ClassOf
+	DefaultLimits     = transport.DefaultLimits
+	IsGUID            = transport.IsGUID
+	IsNotFound        = transport.IsNotFound
+	Urgent            = transport.Urgent
+	WithFollowUps     = transport.WithFollowUps
+	WithReplyRecorder = transport.WithReplyRecorder
 )

@@ -71,7 +71,7 @@ func Run(ctx context.Context, reader *tenants.Reader, input *manifest.Input, opt
 			failures = append(failures, err)
 			c.addFinding(Failed, "%s", err)
 		} else {
-			c.run(graph.WithWitness(ctx, c.recordReply))
+			c.run(graph.WithReplyRecorder(ctx, c.recordReply))
 		}
 		result.Tenants = append(result.Tenants, c.result)
 	}

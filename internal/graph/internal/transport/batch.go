@@ -38,7 +38,8 @@ type (
 	}
 )
 
-// FetchAll makes reads in batches, and hands each outcome to got in order. Like the pages of a list, none but the first waits.
+// FetchAll makes reads in batches, and hands each outcome to got in order.
+// Only the first read waits for the limiter, as with the pages of a list.
 func FetchAll[T any](ctx context.Context, c *Client, requests []*Request, parse Parser[T], got func(T, error)) {
 	if len(requests) == 1 {
 		got(Fetch(ctx, c, requests[0], parse))
@@ -57,7 +58,8 @@ func FetchAll[T any](ctx context.Context, c *Client, requests []*Request, parse 
 
 func (c *Client) batching() bool {
 	until := c.noBatchUntil.Load()
-	return !c.pool.Options.DisableBulkReads && (until == nil || !c.clock.Now().Before(*until))
+	recentlyRefused := until != nil && c.clock.Now().Before(*until)
+	return !c.pool.Options.DisableBulkReads && !recentlyRefused
 }
 
 // sendTogether sends up to maxBatch directory reads in one round trip.
@@ -78,7 +80,8 @@ func (c *Client) sendTogether(ctx context.Context, requests []*Request) []reply 
 	for i, r := range requests {
 		if outer.status != 0 {
 			c.pool.Options.Observer(RequestInfo{
-				Tenant: c.tenantID, Operation: r.Op.Name, Status: replies[i].status, Duration: time.Since(started), Batched: true,
+				Tenant: c.tenantID, Operation: r.Op.Name, Status: replies[i].status,
+				Duration: time.Since(started), Batched: true,
 			})
 		}
 		replies[i] = c.classifyReply(r, replies[i])
@@ -90,10 +93,12 @@ func (c *Client) sendTogether(ctx context.Context, requests []*Request) []reply 
 // be taken for the answer to any read in it.
 func refusesBatch(status int) bool {
 	switch status {
-	case http.StatusUnauthorized, http.StatusForbidden, http.StatusRequestTimeout, http.StatusFailedDependency, http.StatusTooManyRequests:
+	case http.StatusUnauthorized, http.StatusForbidden, http.StatusRequestTimeout,
+		http.StatusFailedDependency, http.StatusTooManyRequests:
 		return false
 	}
-	return status >= 400 && status < 500 || status == http.StatusNotImplemented
+	isClientError := status >= 400 && status < 500
+	return isClientError || status == http.StatusNotImplemented
 }
 
 func (c *Client) sendConcurrently(ctx context.Context, requests []*Request) []reply {
@@ -110,7 +115,8 @@ func newBatchRequest(requests []*Request) *Request {
 	headers := map[string]string{"Prefer": preferEnums}
 	var batch batchRequest
 	for i, r := range requests {
-		batch.Requests = append(batch.Requests, batchRequestItem{ID: strconv.Itoa(i), Method: r.Method, URL: r.Target, Headers: headers})
+		item := batchRequestItem{ID: strconv.Itoa(i), Method: r.Method, URL: r.Target, Headers: headers}
+		batch.Requests = append(batch.Requests, item)
 	}
 	body, _ := json.Marshal(batch) // Strings always marshal.
 	return &Request{Op: opBatch, Method: http.MethodPost, Target: "/$batch", Content: body}
@@ -123,7 +129,8 @@ func splitBatch(outer reply, count int) []reply {
 	var batch batchReply
 	// Graph used to answer 424 for a batch that had a throttled item.
 	if outer.ok() || outer.status == http.StatusFailedDependency {
-		if Unmarshal(outer.body, &batch) != nil {
+		err := Unmarshal(outer.body, &batch)
+		if err != nil {
 			batch.Responses = nil
 		}
 		fallback = reply{err: &Error{
@@ -136,7 +143,9 @@ func splitBatch(outer reply, count int) []reply {
 		replies[i] = fallback
 	}
 	for _, item := range batch.Responses {
-		if i, err := strconv.Atoi(item.ID); err == nil && i >= 0 && i < count && item.Status > 0 {
+		i, err := strconv.Atoi(item.ID)
+		wasAsked := err == nil && i >= 0 && i < count
+		if wasAsked && item.Status > 0 {
 			replies[i] = item.reply(outer)
 		}
 	}
@@ -147,7 +156,8 @@ func (item batchReplyItem) reply(outer reply) reply {
 	header := http.Header{"Request-Id": outer.header.Values("request-id")}
 	for name, raw := range item.Headers {
 		var text string
-		if json.Unmarshal(raw, &text) != nil {
+		err := json.Unmarshal(raw, &text)
+		if err != nil {
 			text = string(raw) // Retry-After may come as a number.
 		}
 		header.Set(name, text)

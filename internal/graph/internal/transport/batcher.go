@@ -9,11 +9,11 @@ import (
 
 const (
 	maxBatch = 20
-	// A batch waits lingerPerRead for each read that the one before it had, so
-	// the wait grows only while it pays.
-	minLinger     = 5 * time.Millisecond
-	lingerPerRead = 25 * time.Millisecond
-	maxLinger     = 250 * time.Millisecond
+	// A new batch stays open for waitPerRead times the size of the previous batch.
+	// So reads wait long only while waiting has been filling batches.
+	minBatchWait = 5 * time.Millisecond
+	waitPerRead  = 25 * time.Millisecond
+	maxBatchWait = 250 * time.Millisecond
 	// quietTime ends the wait early when reads stop coming, as they do once every
 	// worker is waiting here.
 	quietTime = 75 * time.Millisecond
@@ -63,16 +63,17 @@ func (b *batcher) join(r *Request) (*batch, int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.open == nil {
-		if b.inFlight == 0 && time.Since(b.lastDone) > maxLinger {
+		idle := b.inFlight == 0
+		if idle && time.Since(b.lastDone) > maxBatchWait {
 			b.lastSize = 0
 		}
-		if b.inFlight == 0 && b.lastSize < busyBatch {
+		if idle && b.lastSize < busyBatch {
 			b.inFlight++
 			return nil, 0
 		}
-		linger := min(max(time.Duration(b.lastSize)*lingerPerRead, minLinger), maxLinger)
-		opened := &batch{deadline: time.Now().Add(linger), done: make(chan struct{})}
-		opened.timer = time.AfterFunc(linger, func() {
+		wait := min(max(time.Duration(b.lastSize)*waitPerRead, minBatchWait), maxBatchWait)
+		opened := &batch{deadline: time.Now().Add(wait), done: make(chan struct{})}
+		opened.timer = time.AfterFunc(wait, func() {
 			b.mu.Lock()
 			defer b.mu.Unlock()
 			if b.open == opened {
@@ -84,7 +85,8 @@ func (b *batcher) join(r *Request) (*batch, int) {
 	open := b.open
 	index := slices.IndexFunc(open.requests, func(other *Request) bool { return other.Target == r.Target })
 	if index < 0 {
-		index, open.requests = len(open.requests), append(open.requests, r)
+		index = len(open.requests)
+		open.requests = append(open.requests, r)
 	}
 	if len(open.requests) == maxBatch {
 		b.flush()
@@ -94,7 +96,8 @@ func (b *batcher) join(r *Request) (*batch, int) {
 	return open, index
 }
 
-// flush sends the open batch, under no caller's context. b.mu is held.
+// flush sends the open batch. It uses no caller's context, so that a caller who gives up
+// does not cancel the reads of the others. b.mu must be held.
 func (b *batcher) flush() {
 	full := b.open
 	full.timer.Stop()

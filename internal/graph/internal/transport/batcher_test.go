@@ -97,7 +97,7 @@ func TestSteadyArrivalsFillBatches(t *testing.T) {
 			for n := range 1000 {
 				group.Go(func() {
 					start := time.Now()
-					if b.read(n); time.Since(start) > maxLinger+latency {
+					if b.read(n); time.Since(start) > maxBatchWait+latency {
 						t.Errorf("a read took %v", time.Since(start))
 					}
 				})

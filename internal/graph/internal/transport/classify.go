@@ -50,30 +50,34 @@ func classify(status int, header http.Header, body []byte, now time.Time) *Error
 	}
 	for inner := envelope.Error.Inner; inner != nil; inner = inner.Inner {
 		e.RequestID = cmp.Or(identifier(inner.RequestID), e.RequestID)
-		if code := identifier(inner.Code); code != "" && code != e.Code && code != strconv.Itoa(status) {
+		code := identifier(inner.Code)
+		saysMore := code != "" && code != e.Code && code != strconv.Itoa(status)
+		if saysMore {
 			e.InnerCode = code
 		}
 	}
-	foreign := e.Code == "" && e.Message == "" && len(bytes.TrimSpace(body)) > 0
-	e.Class = classOfReply(status, e.Code, foreign)
+	notFromGraph := e.Code == "" && e.Message == "" && len(bytes.TrimSpace(body)) > 0
+	e.Class = classOfReply(status, e.Code, notFromGraph)
+	blamesCaller := status == http.StatusBadRequest || status == http.StatusForbidden
 	switch {
-	case (status == http.StatusBadRequest || status == http.StatusForbidden) && e.IsTeamsBackendFailure():
+	case blamesCaller && e.IsTeamsBackendFailure():
 		e.Class = Unavailable
 	case status >= 300 && status < 400:
 		e.Message = "redirects are not followed"
-	case foreign:
+	case notFromGraph:
 		e.Message = "the reply is not a Graph error; a proxy or gateway may have sent it"
 	}
 	return e
 }
 
-// classOfReply takes foreign for a body, such as an HTML page, that Graph's API
-// did not write, so that its status says nothing about the object.
-func classOfReply(status int, code string, foreign bool) Class {
+// classOfReply returns the class of a failure. notFromGraph marks a body that Graph's API did not write,
+// such as a gateway's HTML page. The status of such a reply says nothing about the object.
+func classOfReply(status int, code string, notFromGraph bool) Class {
+	hasNoRealCode := code == "" || code == "UnknownError"
 	switch {
 	case status == http.StatusTooManyRequests:
 		return Throttled
-	case foreign, status < 400, status >= 500,
+	case notFromGraph, status < 400, status >= 500,
 		status == http.StatusRequestTimeout, status == http.StatusFailedDependency,
 		code == "Directory_ConcurrencyViolation", code == "Directory_ExpiredPageToken":
 		return Unavailable
@@ -81,7 +85,7 @@ func classOfReply(status int, code string, foreign bool) Class {
 		return SignInFailed
 	case status == http.StatusForbidden:
 		return Denied
-	case status == http.StatusNotFound && (code == "" || code == "UnknownError"):
+	case status == http.StatusNotFound && hasNoRealCode:
 		return Unavailable
 	case status == http.StatusNotFound:
 		return NotFound
@@ -142,7 +146,8 @@ func networkError(service string, err error) *Error {
 
 // volatile matches what differs between two reports of one failure: labelled
 // trace ids, and ISO and HTTP times.
-var volatile = regexp.MustCompile(`(?i)\b(?:trace|correlation|activity|(?:client-)?request)[ _-]?id\W{1,4}[0-9a-f-]{8,}` +
+var volatile = regexp.MustCompile(`(?i)` +
+	`\b(?:trace|correlation|activity|(?:client-)?request)[ _-]?id\W{1,4}[0-9a-f-]{8,}` +
 	`|(?:timestamp: *)?\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?` +
 	`|\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d GMT`)
 
@@ -166,7 +171,8 @@ func clip(text string, limit int) string {
 // identifier keeps only what a code or a request id is made of.
 func identifier(text string) string {
 	text = strings.Map(func(r rune) rune {
-		if r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-_.", r)) {
+		isWordPart := unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-_.", r)
+		if r < unicode.MaxASCII && isWordPart {
 			return r
 		}
 		return -1

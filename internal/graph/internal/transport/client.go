@@ -50,7 +50,8 @@ func (c *Client) CertificateExpiry() time.Time {
 	return c.login.certificate.NotAfter
 }
 
-// HoldsAny reports whether the token is seen to have one of the permissions. It need not be readable, so false proves nothing.
+// HoldsAny reports whether the token is seen to have one of the permissions.
+// A token need not be readable, so false proves nothing.
 func (c *Client) HoldsAny(ctx context.Context, permissions ...string) bool {
 	token, err := c.tokens.get(ctx)
 	if err != nil {
@@ -79,22 +80,23 @@ func (c *Client) Roles() (roles []string, readable bool) {
 		return nil, false
 	}
 	roles, readable = held.roles()
-	return roles, readable && (len(roles) > 0 || !c.login.credential.AzureCLI)
+	belongsToUser := c.login.credential.AzureCLI && len(roles) == 0
+	return roles, readable && !belongsToUser
 }
 
 // call is a request on its way through the client.
 type call struct {
 	*Request
 	reply
-	// renewed and confirmed record the two reasons to send a request again.
+	// A request is sent again at most once with a new token (renewed), and once to check a 404 (confirmed).
 	renewed, confirmed bool
-	// awaitsTurn makes the repeat wait for the limiter, as a repeat otherwise does not.
+	// awaitsTurn makes the second attempt wait for the limiter. Normally it goes at once.
 	awaitsTurn bool
 }
 
 type counterKey struct{}
 
-// Counting returns a context whose single requests are counted.
+// Counting returns a context and a count of the requests made with it. Those of FetchAll are not counted.
 func Counting(ctx context.Context) (context.Context, *atomic.Int32) {
 	counter := &atomic.Int32{}
 	return context.WithValue(ctx, counterKey{}, counter), counter
@@ -107,7 +109,8 @@ type requestCap struct {
 	cancel context.CancelFunc
 }
 
-// WithCap returns a context that is cancelled in place of sending more than so many single requests.
+// WithCap returns a context that allows the given number of requests, and is cancelled by the next.
+// Those of FetchAll are not counted.
 func WithCap(ctx context.Context, requests int) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
 	b := &requestCap{cancel: cancel}
@@ -120,11 +123,15 @@ func (c *Client) do(ctx context.Context, r *Request) *call {
 	if counter, ok := ctx.Value(counterKey{}).(*atomic.Int32); ok {
 		counter.Add(1)
 	}
-	if b, ok := ctx.Value(capKey{}).(*requestCap); ok && b.left.Add(-1) < 0 {
-		b.cancel()
+	if limit, ok := ctx.Value(capKey{}).(*requestCap); ok {
+		left := limit.left.Add(-1)
+		if left < 0 {
+			limit.cancel()
+		}
 	}
 	send := c.sendEach
-	if r.Op.Batchable && c.batching() && !isUrgent(ctx) {
+	mayWaitForBatch := r.Op.Batchable && c.batching() && !isUrgent(ctx)
+	if mayWaitForBatch {
 		send = c.batcher.gather
 	}
 	return c.doAll(ctx, []*Request{r}, send)[0]
@@ -135,14 +142,16 @@ func Write(ctx context.Context, c *Client, r *Request) error {
 	return c.do(ctx, r).decode(ignoreBody)
 }
 
-// doAll takes requests through admission, sending and the repeats that are
-// safe. They pass the limiter as one: all are Paced, or none but the first waits.
+// doAll asks the limiter, sends the requests, and sends again those for which that is safe and may help.
+// The limiter treats the requests as one piece of work: if the first may go now, so may the rest.
 func (c *Client) doAll(ctx context.Context, requests []*Request, send sendFunc) []*call {
 	calls := make([]*call, len(requests))
 	for i, r := range requests {
 		calls[i] = &call{Request: r}
 	}
-	for open, underWay := calls, isUrgent(ctx); len(open) > 0; underWay = true {
+	open := calls
+	underWay := isUrgent(ctx)
+	for len(open) > 0 {
 		admitted := c.admitAll(ctx, open, underWay)
 		if len(admitted) == 0 {
 			break
@@ -154,16 +163,19 @@ func (c *Client) doAll(ctx context.Context, requests []*Request, send sendFunc) 
 		open = nil
 		for i, reply := range send(ctx, outgoing) {
 			admitted[i].reply = reply
-			if c.repeats(ctx, admitted[i]) {
+			again := c.prepareRepeat(ctx, admitted[i])
+			if again {
 				open = append(open, admitted[i])
 			}
 		}
+		underWay = true
 	}
-	showWitness(ctx, calls)
+	recordReplies(ctx, calls)
 	return calls
 }
 
-// admitAll returns the calls that may be sent, and gives the others their error. Work that is under way does not wait.
+// admitAll returns the calls that may be sent, and gives the others their error.
+// Once a part of the work has been admitted (underWay), the rest does not wait for the limiter.
 func (c *Client) admitAll(ctx context.Context, calls []*call, underWay bool) (admitted []*call) {
 	var paced *Error
 	for _, call := range calls {
@@ -176,7 +188,8 @@ func (c *Client) admitAll(ctx context.Context, calls []*call, underWay bool) (ad
 		}
 		call.reply = reply{err: err}
 		if err == nil {
-			admitted, underWay = append(admitted, call), true
+			admitted = append(admitted, call)
+			underWay = true
 		} else if err.Class == Paced {
 			paced = err
 		}
@@ -197,8 +210,8 @@ func (c *Client) admit(ctx context.Context, r *Request, how pacing) *Error {
 	}
 }
 
-// repeats reports whether a call is to be sent once more.
-func (c *Client) repeats(ctx context.Context, call *call) bool {
+// prepareRepeat reports whether a call is to be sent once more, and marks the call so that it is not repeated for ever.
+func (c *Client) prepareRepeat(ctx context.Context, call *call) bool {
 	if call.token == nil || call.status == 0 {
 		return false
 	}
@@ -206,17 +219,28 @@ func (c *Client) repeats(ctx context.Context, call *call) bool {
 	if call.err != nil {
 		class = call.err.Class
 	}
-	switch {
-	case (class == SignInFailed || class == Denied) && !call.renewed && c.tokens.renew(call.token, call.status):
-		// Permissions are fixed when a token is issued.
-		call.renewed = true
-		return class != Denied || call.Teams == nil || c.worthAskingTeams(ctx, call)
-	case class == NotFound && !call.isWrite() && call.Teams == nil && !call.confirmed && !call.AskOnce:
-		// One replica of the directory can lag behind the others.
+
+	// Permissions are fixed when a token is issued, so a new token may be allowed what the old one was not.
+	refused := class == SignInFailed || class == Denied
+	if refused && !call.renewed {
+		call.renewed = c.tokens.renew(call.token, call.status)
+		deniedByTeams := class == Denied && call.Teams != nil
+		if call.renewed && deniedByTeams {
+			return c.worthAskingTeams(ctx, call)
+		}
+		if call.renewed {
+			return true
+		}
+	}
+
+	// One replica of the directory can lag behind the others, so a single 404 is not believed.
+	isDirectoryRead := !call.isWrite() && call.Teams == nil
+	needsSecondRead := class == NotFound && isDirectoryRead && !call.AskOnce
+	if needsSecondRead && !call.confirmed {
 		call.confirmed = true
 		return true
 	}
-	c.tokens.judge(call.status)
+	c.tokens.noteStatus(call.status)
 	return false
 }
 
@@ -237,33 +261,42 @@ func (c *Client) worthAskingTeams(ctx context.Context, call *call) bool {
 	return !slices.Equal(before, after)
 }
 
-// classifyReply classifies the reply to a request, and tells the limiter.
+// classifyReply gives a failed reply its error, and tells the limiter how the request ended.
 func (c *Client) classifyReply(r *Request, rep reply) reply {
-	if rep.err == nil && !rep.ok() {
-		rep.err = classify(rep.status, rep.header, redact(rep.body, rep.token.value), c.clock.Now())
-		if r.Op.Provisioning {
-			rep.err.body = strings.ToLower(string(redact(rep.body, rep.token.value)))
-			if rep.status == http.StatusUnauthorized && rep.err.Code == "UnknownError" {
-				// The token itself is good, and must not be distrusted.
-				rep.status, rep.err.Class = http.StatusForbidden, Denied
-			}
-		}
-		// Graph has been seen to carry out a write and then answer 429.
-		rep.err.MaybeApplied = r.isWrite() && (rep.err.Class == Unavailable || rep.err.Class == Throttled)
-		switch rep.err.Class {
-		case SignInFailed:
-			if rep.err.TokenRefused = rep.err.Code != "Authorization_IdentityNotFound"; !rep.err.TokenRefused {
-				rep.err.Message = strings.TrimSpace(rep.err.Message + " Have an admin of this tenant consent to the app.")
-			}
-		case Denied:
-			// After az login --service-principal the token is an app's, with its roles.
-			roles, _ := rep.token.roles()
-			rep.err.AsCLIUser = c.login.credential.AzureCLI && len(roles) == 0
-		case Throttled:
-			rep.err.RetryAfter = c.limiter.throttle(r, rep.header.Get("x-ms-throttle-scope"), *rep.err)
-		}
-	} else if rep.err == nil {
+	if rep.err != nil {
+		return rep
+	}
+	if rep.ok() {
 		c.limiter.succeed(r)
+		return rep
+	}
+	body := redact(rep.body, rep.token.value)
+	failure := classify(rep.status, rep.header, body, c.clock.Now())
+	rep.err = failure
+	if r.Op.Provisioning {
+		failure.body = strings.ToLower(string(body))
+		// The provisioning service answers a missing permission with this 401. The token itself is good.
+		lacksPermission := rep.status == http.StatusUnauthorized && failure.Code == "UnknownError"
+		if lacksPermission {
+			rep.status, failure.Class = http.StatusForbidden, Denied
+		}
+	}
+	// Graph has been seen to carry out a write and then answer 429.
+	outcomeUnknown := failure.Class == Unavailable || failure.Class == Throttled
+	failure.MaybeApplied = r.isWrite() && outcomeUnknown
+	switch failure.Class {
+	case SignInFailed:
+		lacksConsent := failure.Code == "Authorization_IdentityNotFound"
+		failure.TokenRefused = !lacksConsent
+		if lacksConsent {
+			failure.Message = strings.TrimSpace(failure.Message + " Have an admin of this tenant consent to the app.")
+		}
+	case Denied:
+		// After az login --service-principal the token is an app's, with its roles.
+		roles, _ := rep.token.roles()
+		failure.AsCLIUser = c.login.credential.AzureCLI && len(roles) == 0
+	case Throttled:
+		failure.RetryAfter = c.limiter.throttle(r, rep.header.Get("x-ms-throttle-scope"), *failure)
 	}
 	return rep
 }

@@ -36,10 +36,12 @@ func parseEndpoint(flag, value string) (string, error) {
 		return "", nil
 	}
 	u, err := url.Parse(value)
-	if err != nil || u.Scheme != "https" || u.Hostname() == "" {
+	isHTTPS := err == nil && u.Scheme == "https" && u.Hostname() != ""
+	if !isHTTPS {
 		return "", fmt.Errorf("%s must be an https URL, such as https://proxy.example.com:8443", flag)
 	}
-	if u.User != nil || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" || u.Fragment != "" {
+	hasMoreThanHost := u.User != nil || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" || u.Fragment != ""
+	if hasMoreThanHost {
 		return "", fmt.Errorf("%s must be a scheme and a host only: use %s", flag, origin(u))
 	}
 	return origin(u), nil

@@ -25,7 +25,8 @@ func (c *call) decode(use func(body []byte) error) error {
 	if c.err != nil {
 		return c.err.During(c.Op)
 	}
-	if err := use(c.body); err != nil {
+	err := use(c.body)
+	if err != nil {
 		e := Error{
 			Class: Unavailable, Status: c.status, Message: err.Error(),
 			RequestID: identifier(c.header.Get("request-id")), MaybeApplied: c.isWrite(),
@@ -35,7 +36,7 @@ func (c *call) decode(use func(body []byte) error) error {
 	return nil
 }
 
-// ignoreBody still refuses a proxy's page, which is no proof of a write.
+// ignoreBody accepts any JSON, or no body. Anything else may be a proxy's page, which does not prove a write.
 func ignoreBody(body []byte) error {
 	if len(bytes.TrimSpace(body)) > 0 && !json.Valid(body) {
 		return errNotJSON

@@ -88,13 +88,15 @@ func (e *Error) IsTeamsBackendFailure() bool {
 	return strings.HasPrefix(e.Message, "Failed to execute") && strings.Contains(e.Message, "backend request")
 }
 
-// Mentions reports whether a refusal by the provisioning service, which nests its cause at any depth, holds the words.
+// Mentions reports whether a refusal by the provisioning service holds the words.
+// That service nests the cause at any depth, so the whole reply is searched.
 func (e *Error) Mentions(lowerCaseWords string) bool { return strings.Contains(e.body, lowerCaseWords) }
 
 // CureForDenial says how to get the permission that the call needs.
 func (e *Error) CureForDenial() string {
 	if e.AsCLIUser {
-		return "Either the Azure CLI's user lacks a directory role for this, or the CLI's own scopes, which Microsoft fixes, do not cover it. " +
+		return "Either the Azure CLI's user lacks a directory role for this, or the CLI's own scopes, " +
+			"which Microsoft fixes, do not cover it. " +
 			"If a role does not help, leave out --azure-cli and sign in as an app that has " + e.Permission + "."
 	}
 	return "Grant the connection's app the application permission " + e.Permission + ", with admin consent."
@@ -110,7 +112,7 @@ func (e *Error) During(op Operation) *Error {
 	return &c
 }
 
-// after returns a copy for a call that is refused locally because of e.
+// after returns a copy of e for a later call that is not sent because of e, and may be tried after wait.
 func (e *Error) after(wait time.Duration) *Error {
 	c := *e
 	c.RetryAfter, c.MaybeApplied, c.timedOut = wait, false, false

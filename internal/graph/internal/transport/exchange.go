@@ -41,7 +41,8 @@ func (c *Client) sendEach(ctx context.Context, requests []*Request) []reply {
 	replies := make([]reply, len(requests))
 	for i, r := range requests {
 		// A 429 may have come since the request was admitted.
-		if replies[i].err = c.limiter.paused(r); replies[i].err == nil {
+		replies[i].err = c.limiter.paused(r)
+		if replies[i].err == nil {
 			replies[i] = c.classifyReply(r, c.exchange(ctx, r))
 		}
 	}
@@ -51,10 +52,13 @@ func (c *Client) sendEach(ctx context.Context, requests []*Request) []reply {
 // exchange makes one round trip. It sets err only if there is no usable reply.
 func (c *Client) exchange(ctx context.Context, r *Request) reply {
 	var rep reply
-	if rep.token, rep.err = c.tokens.get(ctx); rep.err == nil {
+	rep.token, rep.err = c.tokens.get(ctx)
+	if rep.err == nil {
 		started := time.Now()
 		rep = c.roundTrip(ctx, r, rep.token)
-		c.pool.Options.Observer(RequestInfo{Tenant: c.tenantID, Operation: r.Op.Name, Status: rep.status, Duration: time.Since(started)})
+		c.pool.Options.Observer(RequestInfo{
+			Tenant: c.tenantID, Operation: r.Op.Name, Status: rep.status, Duration: time.Since(started),
+		})
 	}
 	if !errors.Is(ctx.Err(), context.Canceled) {
 		c.limiter.observe(r, rep.err)
@@ -66,7 +70,9 @@ func (c *Client) roundTrip(ctx context.Context, r *Request, token *token) reply 
 	ctx, cancel := context.WithTimeout(ctx, c.pool.Options.Timeout)
 	defer cancel()
 	var connected atomic.Bool
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }})
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
+	})
 
 	req, err := http.NewRequestWithContext(ctx, r.Method, c.endpoint+apiVersion+r.Target, bytes.NewReader(r.Content))
 	if err != nil {
@@ -90,7 +96,8 @@ func (c *Client) roundTrip(ctx context.Context, r *Request, token *token) reply 
 		}
 	}
 	failure := networkError("Graph", err)
-	failure.MaybeApplied = r.isWrite() && r.Op != opBatch && connected.Load()
+	changesGraph := r.isWrite() && r.Op != opBatch // A batch is a POST, but holds only reads.
+	failure.MaybeApplied = changesGraph && connected.Load()
 	return reply{err: failure}
 }
 

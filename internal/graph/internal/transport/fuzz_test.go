@@ -23,15 +23,20 @@ func FuzzRetryAfter(f *testing.F) {
 
 func FuzzErrorBody(f *testing.F) {
 	for _, seed := range []string{
-		"", htmlPage, `{"error":"invalid_client","error_codes":[7000215],"error_description":"AADSTS7000215: No.\r\nTrace ID: a"}`,
-		`{"error":{"code":"A\n","message":"\u001b[2J\ud800","innerError":{"innererror":{"code":429,"request-id":"a)"}}}}`,
+		"", htmlPage, `{"error":"invalid_client","error_codes":[7000215],` +
+			`"error_description":"AADSTS7000215: No.\r\nTrace ID: a"}`,
+		`{"error":{"code":"A\n","message":"\u001b[2J\ud800",` +
+			`"innerError":{"innererror":{"code":429,"request-id":"a)"}}}}`,
 	} {
 		f.Add(uint16(404), []byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, status uint16, body []byte) {
-		for _, e := range []*Error{classify(int(status), http.Header{}, body, epoch), loginError(int(status), http.Header{}, body, epoch)} {
+		fromGraph := classify(int(status), http.Header{}, body, epoch)
+		fromLogin := loginError(int(status), http.Header{}, body, epoch)
+		for _, e := range []*Error{fromGraph, fromLogin} {
 			text := e.Error()
-			if e.Class == "" || len(text) > 1024 || !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl) {
+			printable := utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl)
+			if e.Class == "" || len(text) > 1024 || !printable {
 				t.Errorf("class %q, text %q", e.Class, text)
 			}
 			if e.Class == NotFound && (status != http.StatusNotFound || !isObject(body)) {
@@ -44,7 +49,8 @@ func FuzzErrorBody(f *testing.F) {
 func FuzzNextLink(f *testing.F) {
 	const endpoint = "https://graph.example"
 	for _, seed := range []string{
-		"/beta/users?$skiptoken=a b", ":443/beta/x#y", ".other.example/beta/x", "@other.example/beta/x", "/beta/%2e%2e/x", "/beta//other.example", "/beta/x?%zz",
+		"/beta/users?$skiptoken=a b", ":443/beta/x#y", ".other.example/beta/x", "@other.example/beta/x",
+		"/beta/%2e%2e/x", "/beta//other.example", "/beta/x?%zz",
 	} {
 		f.Add(endpoint + seed)
 	}
@@ -55,7 +61,8 @@ func FuzzNextLink(f *testing.F) {
 		}
 		equal(t, "origin of the link", origin(must(url.Parse(link))(t)), endpoint)
 		sent := must(url.Parse(endpoint + apiVersion + target))(t)
-		if origin(sent) != endpoint || !strings.HasPrefix(sent.Path, "/beta/") || strings.Contains(sent.Path+"/", "/../") {
+		belowVersion := strings.HasPrefix(sent.Path, "/beta/") && !strings.Contains(sent.Path+"/", "/../")
+		if origin(sent) != endpoint || !belowVersion {
 			t.Errorf("%q leads to %q", link, sent)
 		}
 	})
@@ -65,7 +72,8 @@ func FuzzEnvelope(f *testing.F) {
 	f.Add([]byte(`{"value":[null,{"id":1}]}`))
 	f.Add([]byte(`{"responses":[{"id":"-1","status":200},{"id":"0","status":200,"headers":{"a":[]}}]}`))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		if items, _, err := parsePage(body, func(raw []byte) ([]byte, error) { return raw, nil }); err == nil && items == nil {
+		items, _, err := parsePage(body, func(raw []byte) ([]byte, error) { return raw, nil })
+		if err == nil && items == nil {
 			t.Error("a page without a list")
 		}
 		for _, item := range splitBatch(reply{status: http.StatusOK, body: body}, 2) {

@@ -18,8 +18,8 @@ const (
 	// After timeoutsToTrip time-outs in a row, calls fail at once for tripTime.
 	timeoutsToTrip = 3
 	tripTime       = 15 * time.Second
-	// idleLane is how long a team's or channel's state outlives its last use.
-	idleLane = 10 * time.Minute
+	// idleScopeTime is how long a team's or channel's state outlives its last use.
+	idleScopeTime = 10 * time.Minute
 )
 
 // limiter holds one tenant's limits and pauses, for all of its clients.
@@ -28,18 +28,19 @@ type limiter struct {
 	limits Limits
 
 	mu sync.Mutex
-	// reads has the resource units, which writes spend too.
-	reads, writes *lane
+	// The bucket of reads holds the directory's resource units, which writes spend too.
+	reads, writes *throttleScope
 	teamsTenant   *bucket
-	// teams has a lane for each channel and, with no ChannelID, each team.
-	teams     map[TeamsScope]*lane
-	nextSweep time.Time
+	// teams has a scope for each channel, and one with no ChannelID for each team.
+	teams       map[TeamsScope]*throttleScope
+	nextCleanup time.Time
 
 	directoryBreaker, teamsBreaker breaker
 }
 
-// lane is a class of requests that is paced and paused as one.
-type lane struct {
+// throttleScope is a set of requests that share a rate limit, and that a 429 pauses together:
+// the directory's reads, its writes, or the calls to one team or channel.
+type throttleScope struct {
 	*bucket
 	lastUsed    time.Time
 	pausedUntil time.Time
@@ -47,7 +48,8 @@ type lane struct {
 	nextPause   time.Duration
 }
 
-// breaker keeps a service that hangs from tying up every worker.
+// breaker is a circuit breaker. After several time-outs in a row it fails calls at once,
+// so that a service that hangs does not tie up every worker.
 type breaker struct {
 	timeouts  int
 	last      *Error
@@ -56,6 +58,7 @@ type breaker struct {
 	probing bool
 }
 
+// charge is what a request costs in one bucket.
 type charge struct {
 	*bucket
 	cost int
@@ -65,10 +68,10 @@ func newLimiter(clock clock.PassiveClock, limits Limits) *limiter {
 	return &limiter{
 		clock:       clock,
 		limits:      limits,
-		reads:       &lane{bucket: unitQuota.bucket(limits.ResourceUnitsPerSecond)},
-		writes:      &lane{bucket: writeQuota.bucket(limits.WritesPerSecond)},
+		reads:       &throttleScope{bucket: unitQuota.bucket(limits.ResourceUnitsPerSecond)},
+		writes:      &throttleScope{bucket: writeQuota.bucket(limits.WritesPerSecond)},
 		teamsTenant: teamsTenantQuota.bucket(limits.TeamsTenantPerSecond),
-		teams:       map[TeamsScope]*lane{},
+		teams:       map[TeamsScope]*throttleScope{},
 	}
 }
 
@@ -77,19 +80,26 @@ func (l *limiter) admit(r *Request, how pacing) *Error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := l.clock.Now()
-	l.sweep(now)
-	if err := l.laneOf(r, now).pause(now); err != nil {
+	l.dropIdleScopes(now)
+	scope := l.scopeOf(r, now)
+	if err := scope.pause(now); err != nil {
 		return err
 	}
 	breaker := l.breakerOf(r)
 	tripped := breaker.timeouts >= timeoutsToTrip
-	// A call that skips the wait belongs to the probe, if one is under way.
-	if tripped && now.Before(breaker.nextProbe) && (how != skipWait || !breaker.probing) {
+	// A call that skips the wait continues earlier work. If that work is trying the service again, it may finish.
+	continuesProbe := how == skipWait && breaker.probing
+	failsAtOnce := tripped && now.Before(breaker.nextProbe) && !continuesProbe
+	if failsAtOnce {
 		return breaker.last.after(breaker.nextProbe.Sub(now))
 	}
 	charges := l.charges(r, now)
-	awaited := slices.DeleteFunc(slices.Clone(charges), func(c charge) bool { return how == skipWait || how == awaitWrites && c.bucket == l.reads.bucket })
-	if wait := waitFor(awaited, now, r.Teams == nil); wait > 0 {
+	awaited := slices.DeleteFunc(slices.Clone(charges), func(c charge) bool {
+		skipsResourceUnits := how == awaitWrites && c.bucket == l.reads.bucket
+		return how == skipWait || skipsResourceUnits
+	})
+	wait := waitFor(awaited, now, r.Teams == nil)
+	if wait > 0 {
 		return &Error{Class: Paced, RetryAfter: wait, Message: "waiting to stay within Graph's limits"}
 	}
 	for _, c := range charges {
@@ -101,8 +111,8 @@ func (l *limiter) admit(r *Request, how pacing) *Error {
 	return nil
 }
 
-// waitFor returns the wait for the slowest bucket. Only the directory's have
-// enough callers to be worth a queue.
+// waitFor returns the wait for the slowest bucket. With queue, each caller is given a later time than
+// the one before. Only the directory's buckets have enough callers to need that.
 func waitFor(charges []charge, now time.Time, queue bool) time.Duration {
 	var longest time.Duration
 	var slowest charge
@@ -129,17 +139,18 @@ func (l *limiter) charges(r *Request, now time.Time) []charge {
 	if r.Method == http.MethodDelete {
 		tenantCost = 2 // Teams allows half as many of these.
 	}
-	charges := []charge{{l.teamsTenant, tenantCost}, {l.teamsLane(TeamsScope{TeamID: r.Teams.TeamID}, now).bucket, 1}}
+	team := l.teamsScope(TeamsScope{TeamID: r.Teams.TeamID}, now)
+	charges := []charge{{l.teamsTenant, tenantCost}, {team.bucket, 1}}
 	if r.Teams.ChannelID != "" {
-		charges = append(charges, charge{l.teamsLane(*r.Teams, now).bucket, 1})
+		charges = append(charges, charge{l.teamsScope(*r.Teams, now).bucket, 1})
 	}
 	return charges
 }
 
-func (l *limiter) laneOf(r *Request, now time.Time) *lane {
+func (l *limiter) scopeOf(r *Request, now time.Time) *throttleScope {
 	switch {
 	case r.Teams != nil:
-		return l.teamsLane(*r.Teams, now)
+		return l.teamsScope(*r.Teams, now)
 	case r.isWrite():
 		return l.writes
 	default:
@@ -147,14 +158,14 @@ func (l *limiter) laneOf(r *Request, now time.Time) *lane {
 	}
 }
 
-func (l *limiter) teamsLane(ref TeamsScope, now time.Time) *lane {
+func (l *limiter) teamsScope(ref TeamsScope, now time.Time) *throttleScope {
 	found := l.teams[ref]
 	if found == nil {
 		quota, perSecond := channelQuota, l.limits.ChannelPerSecond
 		if ref.ChannelID == "" {
 			quota, perSecond = teamQuota, l.limits.TeamPerSecond
 		}
-		found = &lane{bucket: quota.bucket(perSecond)}
+		found = &throttleScope{bucket: quota.bucket(perSecond)}
 		l.teams[ref] = found
 	}
 	found.lastUsed = now
@@ -168,14 +179,17 @@ func (l *limiter) breakerOf(r *Request) *breaker {
 	return &l.directoryBreaker
 }
 
-// sweep drops the lanes that a new one could replace without anyone noticing.
-func (l *limiter) sweep(now time.Time) {
-	if now.Before(l.nextSweep) {
+// dropIdleScopes frees the memory of teams and channels that have not been called for a while.
+// It keeps a scope that is paused or has used up tokens, because a new one would forget that.
+func (l *limiter) dropIdleScopes(now time.Time) {
+	if now.Before(l.nextCleanup) {
 		return
 	}
-	l.nextSweep = now.Add(idleLane)
-	maps.DeleteFunc(l.teams, func(_ TeamsScope, lane *lane) bool {
-		return now.Sub(lane.lastUsed) >= idleLane && lane.full(now) && !now.Before(lane.pausedUntil)
+	l.nextCleanup = now.Add(idleScopeTime)
+	maps.DeleteFunc(l.teams, func(_ TeamsScope, scope *throttleScope) bool {
+		idle := now.Sub(scope.lastUsed) >= idleScopeTime
+		paused := now.Before(scope.pausedUntil)
+		return idle && scope.full(now) && !paused
 	})
 }
 
@@ -184,39 +198,45 @@ func (l *limiter) paused(r *Request) *Error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := l.clock.Now()
-	if b := l.breakerOf(r); b.timeouts >= timeoutsToTrip && !b.probing {
+	b := l.breakerOf(r)
+	tripped := b.timeouts >= timeoutsToTrip
+	if tripped && !b.probing {
 		return b.last.after(max(b.nextProbe.Sub(now), time.Second))
 	}
-	return l.laneOf(r, now).pause(now)
+	return l.scopeOf(r, now).pause(now)
 }
 
-// throttle pauses the request's own lane, and the other one if the
-// x-ms-throttle-scope header names it. It returns how long the request must wait.
-func (l *limiter) throttle(r *Request, scope string, cause Error) time.Duration {
+// throttle pauses the request's own scope after a 429. It also pauses the directory's reads or writes
+// if the x-ms-throttle-scope header names them. It returns how long the request must wait.
+func (l *limiter) throttle(r *Request, scopeHeader string, cause Error) time.Duration {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := l.clock.Now()
-	own := l.laneOf(r, now)
+	own := l.scopeOf(r, now)
 	wait := cause.RetryAfter
 	if wait == 0 {
 		// The 429s of requests that were sent together count as one.
-		if wait = own.pausedUntil.Sub(now); wait <= 0 {
+		wait = own.pausedUntil.Sub(now)
+		if wait <= 0 {
 			wait = max(own.nextPause, firstPause)
 			own.nextPause = min(2*wait, longestPause)
 		}
 	}
-	lanes := []*lane{own}
-	if parts := strings.Split(strings.ToLower(scope), "/"); r.Teams == nil && len(parts) > 1 {
+	scopes := []*throttleScope{own}
+	// The header looks like Tenant_Application/ReadWrite/<app id>/<tenant id>.
+	parts := strings.Split(strings.ToLower(scopeHeader), "/")
+	if r.Teams == nil && len(parts) > 1 {
 		if strings.Contains(parts[1], "read") {
-			lanes = append(lanes, l.reads)
+			scopes = append(scopes, l.reads)
 		}
 		if strings.Contains(parts[1], "write") {
-			lanes = append(lanes, l.writes)
+			scopes = append(scopes, l.writes)
 		}
 	}
-	for _, lane := range lanes {
-		if until := now.Add(wait); until.After(lane.pausedUntil) {
-			lane.pausedUntil, lane.pausedBy = until, &cause
+	until := now.Add(wait)
+	for _, scope := range scopes {
+		if until.After(scope.pausedUntil) {
+			scope.pausedUntil, scope.pausedBy = until, &cause
 		}
 	}
 	return own.pausedUntil.Sub(now)
@@ -227,8 +247,9 @@ func (l *limiter) succeed(r *Request) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := l.clock.Now()
-	if lane := l.laneOf(r, now); !now.Before(lane.pausedUntil) {
-		lane.nextPause = 0
+	scope := l.scopeOf(r, now)
+	if !now.Before(scope.pausedUntil) {
+		scope.nextPause = 0
 	}
 }
 
@@ -244,7 +265,7 @@ func (l *limiter) observe(r *Request, err *Error) {
 	*b = breaker{timeouts: b.timeouts + 1, last: err, nextProbe: l.clock.Now().Add(tripTime)}
 }
 
-func (l *lane) pause(now time.Time) *Error {
+func (l *throttleScope) pause(now time.Time) *Error {
 	if now.Before(l.pausedUntil) {
 		return l.pausedBy.after(l.pausedUntil.Sub(now))
 	}

@@ -19,14 +19,26 @@ func TestGreedyCallerStaysWithinEveryQuota(t *testing.T) {
 		quota   int
 		window  time.Duration
 	}{
-		"reads":         {Limits{}, func(int) *Request { return &Request{Method: "GET"} }, 3500, 10 * time.Second},
-		"costly reads":  {Limits{}, func(int) *Request { return &Request{Method: "GET", Op: Operation{Units: 5}} }, 700, 10 * time.Second},
-		"writes":        {Limits{}, func(int) *Request { return &Request{Method: "PATCH"} }, 3000, 150 * time.Second},
-		"raised writes": {Limits{WritesPerSecond: 19}, func(int) *Request { return &Request{Method: "PATCH"} }, 3000, 150 * time.Second},
-		"channel":       {Limits{}, toTeams("POST", func(string) TeamsScope { return general }), 1, time.Second},
-		"team":          {Limits{}, toTeams("POST", func(n string) TeamsScope { return TeamsScope{teamID, n} }), 4, time.Second},
-		"tenant":        {Limits{}, toTeams("POST", anyTeam), 30, time.Second},
-		"removals":      {Limits{}, toTeams("DELETE", anyTeam), 15, time.Second},
+		"reads": {Limits{}, func(int) *Request { return &Request{Method: "GET"} }, 3500, 10 * time.Second},
+		"costly reads": {
+			Limits{},
+			func(int) *Request { return &Request{Method: "GET", Op: Operation{Units: 5}} },
+			700, 10 * time.Second,
+		},
+		"writes": {Limits{}, func(int) *Request { return &Request{Method: "PATCH"} }, 3000, 150 * time.Second},
+		"raised writes": {
+			Limits{WritesPerSecond: 19},
+			func(int) *Request { return &Request{Method: "PATCH"} },
+			3000, 150 * time.Second,
+		},
+		"channel": {Limits{}, toTeams("POST", func(string) TeamsScope { return general }), 1, time.Second},
+		"team": {
+			Limits{},
+			toTeams("POST", func(n string) TeamsScope { return TeamsScope{teamID, n} }),
+			4, time.Second,
+		},
+		"tenant":   {Limits{}, toTeams("POST", anyTeam), 30, time.Second},
+		"removals": {Limits{}, toTeams("DELETE", anyTeam), 15, time.Second},
 	} {
 		t.Run(name, func(t *testing.T) {
 			clock := clocktesting.NewFakeClock(epoch)
@@ -69,7 +81,7 @@ func TestIdleChannelsAreForgotten(t *testing.T) {
 	}
 	paused := (&Request{Method: "GET"}).On(general.TeamID, general.ChannelID)
 	l.throttle(paused, "", Error{Class: Throttled, RetryAfter: time.Hour})
-	clock.Step(idleLane)
+	clock.Step(idleScopeTime)
 	wantClass(t, l.admit(paused, awaitAll), Throttled)
-	equal(t, "lanes", len(l.teams), 1)
+	equal(t, "scopes", len(l.teams), 1)
 }

@@ -47,8 +47,11 @@ func (l Limits) withDefaults() (Limits, error) {
 		{"team requests", &l.TeamPerSecond, defaults.TeamPerSecond},
 		{"Teams requests", &l.TeamsTenantPerSecond, defaults.TeamsTenantPerSecond},
 	} {
-		if r := *field.rate; r < 0 || math.IsNaN(r) || math.IsInf(r, 0) {
-			return l, fmt.Errorf("the limit of %s per second must be a positive number, or 0 for the default, not %v", field.name, r)
+		given := *field.rate
+		unusable := given < 0 || math.IsNaN(given) || math.IsInf(given, 0)
+		if unusable {
+			return l, fmt.Errorf("the limit of %s per second must be a positive number, or 0 for the default, not %v",
+				field.name, given)
 		}
 		*field.rate = cmp.Or(*field.rate, field.fallback)
 	}
@@ -72,8 +75,8 @@ var (
 	teamsTenantQuota = quota{count: 30, seconds: 1, burstSeconds: 1}
 )
 
-// burst returns what the quota leaves beside the rate. A rate above the quota
-// is the admin's decision, and gets one second's worth.
+// burst returns how many requests may go at once, such that the burst and the steady rate together stay
+// within the quota. A rate above the quota is the admin's decision, and gets a burst of one second's worth.
 func (q quota) burst(perSecond float64) int {
 	burst := perSecond
 	if spare := q.count - perSecond*q.seconds; spare >= 0 {
@@ -85,7 +88,7 @@ func (q quota) burst(perSecond float64) int {
 // maxQueue bounds how far ahead a bucket sends the callers that it turns away.
 const maxQueue = time.Minute
 
-// bucket is a token bucket that can go into debt.
+// bucket is a token bucket. Calls that skip the wait can take it below zero, and later calls then wait longer.
 type bucket struct {
 	tokens *rate.Limiter
 	// lastTurn is the latest time that a caller was told to come back at.

@@ -61,7 +61,8 @@ func (l *login) signIn(ctx context.Context) (string, time.Duration, *Error) {
 	case ctx.Err() != nil:
 		return "", 0, networkError("the login service", ctx.Err())
 	case l.credential.AzureCLI:
-		return "", 0, &Error{Class: SignInFailed, Message: tidy(err.Error()) + " Run: az login --tenant " + l.credential.TenantID}
+		cure := " Run: az login --tenant " + l.credential.TenantID
+		return "", 0, &Error{Class: SignInFailed, Message: tidy(err.Error()) + cure}
 	case transport.failure != nil:
 		return "", 0, transport.failure
 	default:
@@ -77,7 +78,8 @@ func (l *login) newCredential(transport policy.Transporter) (azcore.TokenCredent
 	}
 	// No option overrides these two. They move the login host, and one of their
 	// values makes the library ask the cloud's metadata service.
-	if err := errors.Join(os.Unsetenv("AZURE_REGIONAL_AUTHORITY_NAME"), os.Unsetenv("MSAL_FORCE_REGION")); err != nil {
+	err := errors.Join(os.Unsetenv("AZURE_REGIONAL_AUTHORITY_NAME"), os.Unsetenv("MSAL_FORCE_REGION"))
+	if err != nil {
 		return nil, err
 	}
 	options := azcore.ClientOptions{
@@ -92,7 +94,8 @@ func (l *login) newCredential(transport policy.Transporter) (azcore.TokenCredent
 		return azidentity.NewClientSecretCredential(c.TenantID, c.ClientID, c.ClientSecret,
 			&azidentity.ClientSecretCredentialOptions{ClientOptions: options, DisableInstanceDiscovery: true})
 	case l.certificate != nil:
-		return azidentity.NewClientCertificateCredential(c.TenantID, c.ClientID, []*x509.Certificate{l.certificate}, l.key,
+		certificates := []*x509.Certificate{l.certificate}
+		return azidentity.NewClientCertificateCredential(c.TenantID, c.ClientID, certificates, l.key,
 			&azidentity.ClientCertificateCredentialOptions{ClientOptions: options, DisableInstanceDiscovery: true})
 	default:
 		assertion, err := readFederatedToken(c.FederatedTokenFile)
@@ -127,7 +130,8 @@ type loginTransport struct {
 
 // Do implements policy.Transporter.
 func (t *loginTransport) Do(req *http.Request) (*http.Response, error) {
-	if t.failure = t.route(req); t.failure != nil {
+	t.failure = t.route(req)
+	if t.failure != nil {
 		return nil, t.failure
 	}
 	resp, err := t.login.pool.http.Do(req)
@@ -140,7 +144,8 @@ func (t *loginTransport) Do(req *http.Request) (*http.Response, error) {
 		return nil, t.failure
 	}
 	if resp.StatusCode != http.StatusOK {
-		t.failure = loginError(resp.StatusCode, resp.Header, redact(body, t.login.credential.ClientSecret), t.login.pool.Options.Clock.Now())
+		redacted := redact(body, t.login.credential.ClientSecret)
+		t.failure = loginError(resp.StatusCode, resp.Header, redacted, t.login.pool.Options.Clock.Now())
 	}
 	resp.Body = io.NopCloser(bytes.NewReader(body))
 	return resp, nil
@@ -155,7 +160,11 @@ func (t *loginTransport) route(req *http.Request) *Error {
 	}
 	proxy, err := url.Parse(endpoint)
 	if err != nil || origin(req.URL) != t.login.home.login {
-		return &Error{Class: Unavailable, Message: "the login service named a token endpoint outside --login-endpoint; the credential was not sent there"}
+		return &Error{
+			Class: Unavailable,
+			Message: "the login service named a token endpoint outside --login-endpoint; " +
+				"the credential was not sent there",
+		}
 	}
 	req.URL.Host, req.Host = proxy.Host, proxy.Host
 	return nil

@@ -11,9 +11,11 @@ import (
 )
 
 const (
-	remedyFederation = "Give the app a federated credential with this cluster's issuer, the operator's service account as subject, and the token's audience. A new one takes some minutes to work."
-	remedyIssuer     = "Entra could not fetch the cluster's OIDC discovery document or keys. This can pass by itself; if it lasts, make the issuer's URL reachable from the internet."
-	remedyTenant     = "Check the tenant id and the cloud."
+	remedyFederation = "Give the app a federated credential with this cluster's issuer, " +
+		"the operator's service account as subject, and the token's audience. A new one takes some minutes to work."
+	remedyIssuer = "Entra could not fetch the cluster's OIDC discovery document or keys. " +
+		"This can pass by itself; if it lasts, make the issuer's URL reachable from the internet."
+	remedyTenant = "Check the tenant id and the cloud."
 )
 
 // loginRemedies are keyed by AADSTS number: for one cause, the HTTP status and
@@ -81,7 +83,8 @@ func loginError(status int, header http.Header, body []byte, now time.Time) *Err
 		RetryAfter: parseRetryAfter(header.Get("Retry-After"), now),
 	}
 	for _, claim := range assertionClaim.FindAllString(text, 3) {
-		if claim = tidy(claim); !strings.Contains(e.Message, claim) {
+		claim = tidy(claim)
+		if !strings.Contains(e.Message, claim) {
 			e.Message += " " + claim + "."
 		}
 	}
@@ -96,9 +99,11 @@ func loginError(status int, header http.Header, body []byte, now time.Time) *Err
 		e.Message = "the login service sent a reply that is not an OAuth error"
 	case status >= http.StatusInternalServerError, reply.Error == "temporarily_unavailable",
 		number == loginTransientFault, number == loginDirectoryUnavailable:
+		// These faults pass by themselves, so the class stays Unavailable.
 	default:
 		e.Class = SignInFailed
-		e.Message = strings.TrimSpace(e.Message + " " + cmp.Or(loginRemedies[number], "Check the app registration and its credential."))
+		remedy := cmp.Or(loginRemedies[number], "Check the app registration and its credential.")
+		e.Message = strings.TrimSpace(e.Message + " " + remedy)
 	}
 	return e
 }
@@ -107,7 +112,8 @@ func firstSentence(text string) string {
 	text, _, _ = strings.Cut(text, "\n")
 	text, _, _ = strings.Cut(text, "Trace ID:")
 	text, _, _ = strings.Cut(text, ". ")
-	if text = strings.TrimSuffix(tidy(text), "."); text == "" {
+	text = strings.TrimSuffix(tidy(text), ".")
+	if text == "" {
 		return ""
 	}
 	return text + "."

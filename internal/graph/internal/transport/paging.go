@@ -38,14 +38,18 @@ func List[T any](ctx context.Context, c *Client, first *Request, parse Parser[T]
 }
 
 // ListUntil is List, but reads no further page once it has enough.
-func ListUntil[T any](ctx context.Context, c *Client, first *Request, enough func([]T) bool, parse Parser[T]) ([]T, error) {
+func ListUntil[T any](
+	ctx context.Context, c *Client, first *Request, enough func([]T) bool, parse Parser[T],
+) ([]T, error) {
 	var all []T
-	for position := (Cursor{}); !position.done && !enough(all); ctx = Urgent(ctx) {
+	var position Cursor
+	for !position.done && !enough(all) {
 		items, err := ReadPage(ctx, c, first, &position, parse)
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, items...)
+		ctx = Urgent(ctx)
 	}
 	return all, nil
 }
@@ -63,8 +67,10 @@ func ReadPage[T any](ctx context.Context, c *Client, first *Request, position *C
 		}
 		return items, position.advance(r.Target, link, c.endpoint, c.home)
 	})
-	if e, ok := AsError(err); ok && position.next != "" && (e.Class == NotFound || e.Class == Rejected) {
-		// It is the link that is bad. The list's owner was there a page ago.
+	e, failed := AsError(err)
+	refused := failed && (e.Class == NotFound || e.Class == Rejected)
+	if refused && position.next != "" {
+		// The list existed a page ago, so the link has gone bad. The caller must not take the list for absent.
 		e.Class = Unavailable
 	}
 	return items, err
@@ -75,7 +81,8 @@ func parsePage[T any](body []byte, parse Parser[T]) (items []T, link string, err
 		Value    []json.RawMessage `json:"value"`
 		NextLink string            `json:"@odata.nextLink"`
 	}
-	if err := Unmarshal(body, &page); err != nil {
+	err = Unmarshal(body, &page)
+	if err != nil {
 		return nil, "", err
 	}
 	if page.Value == nil {
@@ -89,7 +96,8 @@ func parsePage[T any](body []byte, parse Parser[T]) (items []T, link string, err
 		item, err := parse(raw)
 		if errors.Is(err, ErrSkip) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, "", err
 		}
 		items = append(items, item)
@@ -122,7 +130,12 @@ func (p *Cursor) advance(current, link string, origins ...string) error {
 // links to the cloud's own host.
 func linkTarget(link string, origins ...string) (string, error) {
 	u, err := url.Parse(link)
-	if err != nil || u.User != nil || !slices.Contains(origins, origin(u)) || slices.Contains(strings.Split(u.Path, "/"), "..") {
+	if err != nil {
+		return "", errLinkLeaves
+	}
+	onOurHost := u.User == nil && slices.Contains(origins, origin(u))
+	climbsOut := slices.Contains(strings.Split(u.Path, "/"), "..")
+	if !onOurHost || climbsOut {
 		return "", errLinkLeaves
 	}
 	target, ok := strings.CutPrefix(u.RequestURI(), apiVersion+"/")

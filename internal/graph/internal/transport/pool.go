@@ -68,13 +68,16 @@ type Pool struct {
 // NewPool checks the options and returns a pool. It makes no request.
 func NewPool(o Options) (*Pool, error) {
 	var err error
-	if o.GraphEndpoint, err = parseEndpoint("--graph-endpoint", o.GraphEndpoint); err != nil {
+	o.GraphEndpoint, err = parseEndpoint("--graph-endpoint", o.GraphEndpoint)
+	if err != nil {
 		return nil, err
 	}
-	if o.LoginEndpoint, err = parseEndpoint("--login-endpoint", o.LoginEndpoint); err != nil {
+	o.LoginEndpoint, err = parseEndpoint("--login-endpoint", o.LoginEndpoint)
+	if err != nil {
 		return nil, err
 	}
-	if o.Limits, err = o.Limits.withDefaults(); err != nil {
+	o.Limits, err = o.Limits.withDefaults()
+	if err != nil {
 		return nil, err
 	}
 	if o.Timeout < 0 {
@@ -147,7 +150,8 @@ func (p *Pool) NewClient(cred Credential) (*Client, error) {
 	cred.TenantID = strings.ToLower(cred.TenantID)
 	cred.ClientID = strings.ToLower(cred.ClientID)
 	cred.Cloud = cmp.Or(cred.Cloud, Global)
-	if err := cred.validate(); err != nil {
+	err := cred.validate()
+	if err != nil {
 		return nil, err
 	}
 	home := cloudEndpoints[cred.Cloud]

@@ -11,7 +11,8 @@ func TestProxyFromEnvironment(t *testing.T) {
 	t.Setenv("HTTPS_PROXY", "http://127.0.0.1:3128")
 	t.Setenv("NO_PROXY", "direct.example")
 	proxy := must(NewPool(Options{}))(t).http.Transport.(*http.Transport).Proxy
-	equal(t, "proxy", fmt.Sprint(must(proxy(httptest.NewRequest("GET", "https://graph.example/", nil)))(t)), "http://127.0.0.1:3128")
+	chosen := must(proxy(httptest.NewRequest("GET", "https://graph.example/", nil)))(t)
+	equal(t, "proxy", fmt.Sprint(chosen), "http://127.0.0.1:3128")
 	equal(t, "exception", must(proxy(httptest.NewRequest("GET", "https://direct.example/", nil)))(t), nil)
 }
 
@@ -31,10 +32,12 @@ func TestCloudEndpoints(t *testing.T) {
 func TestTheCloudsLoginHostIsRoutedToTheProxy(t *testing.T) {
 	const proxy = "https://127.0.0.1:8443"
 	req := httptest.NewRequest("POST", "https://login.microsoftonline.com/t/token", nil)
-	equal(t, "routing error", (&loginTransport{login: clientIn(t, Global, Options{LoginEndpoint: proxy}).login}).route(req), nil)
+	transport := &loginTransport{login: clientIn(t, Global, Options{LoginEndpoint: proxy}).login}
+	equal(t, "routing error", transport.route(req), nil)
 	equal(t, "the cloud's host behind a proxy", req.URL.String(), proxy+"/t/token")
 }
 
 func clientIn(t *testing.T, cloud Cloud, options Options) *Client {
-	return must(must(NewPool(options))(t).NewClient(Credential{TenantID: teamID, ClientID: teamID, ClientSecret: "secret", Cloud: cloud}))(t)
+	credential := Credential{TenantID: teamID, ClientID: teamID, ClientSecret: "secret", Cloud: cloud}
+	return must(must(NewPool(options))(t).NewClient(credential))(t)
 }

@@ -31,7 +31,7 @@ type Request struct {
 	Content []byte
 	// Teams is set on calls to Teams.
 	Teams *TeamsScope
-	// AskOnce takes a 404 at its word.
+	// AskOnce believes the first 404. Otherwise a read of the directory is sent again to confirm it.
 	AskOnce bool
 	// Invalid is why the request could not be built; sending it returns this.
 	Invalid *Error

@@ -18,7 +18,7 @@ const (
 	// renewalGap is the least time between two tokens fetched because of a
 	// refusal that a new token may not cure.
 	renewalGap = 5 * time.Second
-	// refusalMemory is how long a refused sign-in answers for further ones.
+	// refusalMemory is how long callers get the error of a refused sign-in before Entra is asked again.
 	refusalMemory = 5 * time.Second
 )
 
@@ -37,7 +37,11 @@ func (t *token) roles() (roles []string, readable bool) {
 	}
 	var claims struct{ Roles []string }
 	payload, err := base64.RawURLEncoding.DecodeString(parts[1])
-	if err != nil || Unmarshal(payload, &claims) != nil {
+	if err != nil {
+		return nil, false
+	}
+	err = Unmarshal(payload, &claims)
+	if err != nil {
 		return nil, false
 	}
 	slices.Sort(claims.Roles)
@@ -55,8 +59,8 @@ type tokenCache struct {
 	refusal      *Error
 	refusedUntil time.Time
 	nextRenewal  time.Time
-	// distrusted is set while Graph answers 401 even to a new token.
-	distrusted bool
+	// newTokensRefused is set while Graph answers 401 even to a new token.
+	newTokensRefused bool
 }
 
 type signIn struct {
@@ -99,11 +103,12 @@ func (t *tokenCache) run(ctx context.Context, s *signIn) {
 	defer t.mu.Unlock()
 	now := t.clock.Now()
 	t.running, t.refusal = nil, nil
+	oldTokenLasts := t.current != nil && now.Add(renewalGap).Before(t.current.expiresAt)
 	switch {
 	case err == nil:
 		end := started.Add(life)
 		t.current = &token{value: value, expiresAt: end, renewAt: end.Add(-min(expiryMargin, life/2))}
-	case err.Class != SignInFailed && t.current != nil && now.Add(renewalGap).Before(t.current.expiresAt):
+	case err.Class != SignInFailed && oldTokenLasts:
 		// The old token bridges an outage of the login service.
 		t.current.renewAt = now.Add(min(max(renewalGap, err.RetryAfter), t.current.expiresAt.Sub(now)))
 	default:
@@ -121,10 +126,12 @@ func (t *tokenCache) renew(used *token, status int) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	now := t.clock.Now()
-	if used != t.current || !now.Before(used.renewAt) {
+	alreadyRetired := used != t.current || !now.Before(used.renewAt)
+	if alreadyRetired {
 		return true
 	}
-	if status == http.StatusForbidden || t.distrusted {
+	unlikelyToHelp := status == http.StatusForbidden || t.newTokensRefused
+	if unlikelyToHelp {
 		if now.Before(t.nextRenewal) {
 			return false
 		}
@@ -137,19 +144,19 @@ func (t *tokenCache) renew(used *token, status int) bool {
 	return true
 }
 
-// judge records Graph's final answer to a request that carried a token.
-func (t *tokenCache) judge(status int) {
+// noteStatus records Graph's final answer to a request that carried a token.
+func (t *tokenCache) noteStatus(status int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	refused := status == http.StatusUnauthorized
-	if refused && !t.distrusted {
+	if refused && !t.newTokensRefused {
 		t.nextRenewal = t.clock.Now().Add(renewalGap)
 	}
-	t.distrusted = refused
+	t.newTokensRefused = refused
 }
 
-// forget drops a remembered refusal, unless it asked us to slow down, and with
-// fresh the token too.
+// forget drops the error of a refused sign-in, unless that error asked us to slow down.
+// With fresh it also drops the token.
 func (t *tokenCache) forget(fresh bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
