@@ -10,6 +10,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"time"
 
 	strictjson "sigs.k8s.io/json"
 )
@@ -54,7 +55,7 @@ func (c *call) serve(batched bool) *reply {
 	if c.token != nil {
 		r.Tenant = c.token.TenantID
 	}
-	return c.observe(r, func() *reply {
+	return c.observe(r, func(staleBy time.Duration) *reply {
 		if refusal := cmp.Or(c.unauthenticated, c.refusal); refusal != nil {
 			return refusal
 		}
@@ -63,6 +64,9 @@ func (c *call) serve(batched bool) *reply {
 		}
 		c.at = c.lock()
 		defer c.mu.Unlock()
+		if staleBy > 0 && c.method == http.MethodGet {
+			c.at.lag, c.at.stale = staleBy, true
+		}
 		c.tenant = c.tenants[c.token.TenantID]
 		return c.dispatch()
 	})

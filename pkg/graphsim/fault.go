@@ -51,6 +51,11 @@ type Fault struct {
 	LoseReply bool
 	// Hang sends nothing until the client gives up or the server closes.
 	Hang bool
+
+	// StaleBy answers a read as it would have been answered that long ago, which may be up to 10 minutes.
+	StaleBy time.Duration
+	// EmptyList answers a read of a collection with no items. Any other request is answered as usual.
+	EmptyList bool
 }
 
 // Inject adds a fault and returns the function that removes it. When several
@@ -96,15 +101,22 @@ func (f *activeFault) hits(r Request) bool {
 
 // strike returns the reply under the fault, calling handle if the request is to
 // take effect.
-func (f *Fault) strike(r Request, handle func() *reply) *reply {
+func (f *Fault) strike(r Request, handle handler) *reply {
 	var rep *reply
 	switch {
+	case f.StaleBy > 0:
+		rep = handle(f.StaleBy)
+	case f.EmptyList:
+		rep = handle(0)
+		if r.Method == http.MethodGet && rep.isList() {
+			rep.body = object{"@odata.context": rep.body["@odata.context"], "value": []object{}}
+		}
 	case f.Hang && !f.Apply:
 		rep = &reply{}
 	case f.Hang, f.LoseReply, f.CutBody && f.Status == 0:
-		rep = handle()
+		rep = handle(0)
 	case f.Apply:
-		handle()
+		handle(0)
 		rep = f.failure(r)
 	default:
 		rep = f.failure(r)

@@ -34,6 +34,31 @@ func TestFaultMatching(t *testing.T) {
 	w.do("GET " + join).is(200)
 }
 
+func TestOneReadCanBeStaleOrEmpty(t *testing.T) {
+	w := newWorld(t, nil)
+	const policies = "/policies/claimsMappingPolicies"
+	count := func() int { return len(w.do("GET " + policies).is(200).values()) }
+	before := count()
+	w.clock.Step(time.Hour)
+	w.do("POST "+policies, `{"displayName": "New", "definition": ["{\"ClaimsMappingPolicy\":{\"Version\":1}}"]}`).is(201)
+	w.clock.Step(30 * time.Second)
+
+	for _, test := range []struct {
+		fault graphsim.Fault
+		want  int
+	}{
+		{graphsim.Fault{StaleBy: time.Minute}, before},
+		{graphsim.Fault{StaleBy: 10 * time.Second}, before + 1},
+		{graphsim.Fault{EmptyList: true}, 0},
+	} {
+		test.fault.Times = 1
+		w.Inject(test.fault)
+		if struck, next := count(), count(); struck != test.want || next != before+1 {
+			t.Errorf("%+v: %d policies and then %d, want %d and then %d", test.fault, struck, next, test.want, before+1)
+		}
+	}
+}
+
 func TestFaultReplies(t *testing.T) {
 	w := newWorld(t, nil)
 	create := func(f graphsim.Fault) response {

@@ -10,7 +10,12 @@ import (
 type moment struct {
 	now time.Time
 	lag time.Duration
+	// stale marks a read from a replica that is behind by the whole lag, even where others have caught up.
+	stale bool
 }
+
+// maxStaleness is how much of its past a resource keeps for such a replica.
+const maxStaleness = 10 * time.Minute
 
 // present reads the newest state, and writes so that every reader sees it.
 var present moment
@@ -25,15 +30,22 @@ type version[T any] struct {
 	since  time.Time
 	value  T
 	exists bool
+	// replicated marks a version that reads could see. It stays visible even if the lag is raised later.
+	replicated bool
 }
 
 // visible returns the index of the version that a read sees, or -1.
 func (c *cell[T]) visible(at moment) int {
 	i := len(c.versions) - 1
-	for at.lag > 0 && i >= 0 && c.versions[i].since.After(at.now.Add(-at.lag)) {
+	for i >= 0 && c.versions[i].isHiddenAt(at) {
 		i--
 	}
 	return i
+}
+
+func (v version[T]) isHiddenAt(at moment) bool {
+	isTooNew := at.lag > 0 && v.since.After(at.now.Add(-at.lag))
+	return isTooNew && (at.stale || !v.replicated)
 }
 
 func (c *cell[T]) get(at moment) (value T, exists bool) {
@@ -60,9 +72,12 @@ func (c *cell[T]) remove(at moment) { c.write(at, version[T]{since: at.now}) }
 func (c *cell[T]) write(at moment, v version[T]) {
 	c.versions = append(c.versions, v)
 	if i := c.visible(at); i >= 0 {
+		c.versions[i].replicated = true
+	}
+	oldestReader := moment{now: at.now, lag: max(at.lag, maxStaleness), stale: true}
+	if i := c.visible(oldestReader); i >= 0 {
+		c.versions[i].replicated = true
 		c.versions = slices.Delete(c.versions, 0, i)
-		// What has replicated stays visible even if the lag is raised later.
-		c.versions[0].since = time.Time{}
 	}
 }
 

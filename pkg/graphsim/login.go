@@ -46,7 +46,7 @@ func (s *Server) serveLogin(r *http.Request, body []byte) *reply {
 	if t != nil {
 		record.Tenant = t.id
 	}
-	return s.observe(record, func() *reply {
+	return s.observe(record, func(time.Duration) *reply {
 		switch r.Method + " /" + endpoint {
 		case "GET " + discoveryPath:
 			if t == nil {

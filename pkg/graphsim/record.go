@@ -24,6 +24,8 @@ type Request struct {
 	// Status is the status that was sent. For a dropped connection it is the
 	// status that was lost, or zero if the request was never handled.
 	Status int
+	// List marks a read that was answered with a collection.
+	List bool
 	// Batched marks an item of a $batch. The $batch itself is recorded too.
 	Batched bool
 	// ResourceUnits is what the directory charged; zero for Teams.

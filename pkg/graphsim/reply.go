@@ -156,3 +156,8 @@ func timestamp(t time.Time) any {
 	}
 	return t.UTC().Format(time.RFC3339)
 }
+
+func (r *reply) isList() bool {
+	_, hasItems := r.body["value"]
+	return hasItems
+}

@@ -76,8 +76,11 @@ func (s *Server) describe(method, path, rawQuery string, header http.Header) Req
 	return Request{Time: s.clock.Now(), Method: method, Path: path, Query: query, Header: header}
 }
 
+// handler answers a request. With staleBy set, a read shows the state of that long ago.
+type handler func(staleBy time.Duration) *reply
+
 // observe puts hooks, faults and the record around handle.
-func (s *Server) observe(r Request, handle func() *reply) *reply {
+func (s *Server) observe(r Request, handle handler) *reply {
 	for _, hook := range s.hooks.snapshot() {
 		(*hook)(Before, r)
 	}
@@ -89,9 +92,9 @@ func (s *Server) observe(r Request, handle func() *reply) *reply {
 		}
 	}
 	if rep == nil {
-		rep = handle()
+		rep = handle(0)
 	}
-	r.Status = rep.status
+	r.Status, r.List = rep.status, r.Method == http.MethodGet && rep.isList()
 	r.ResourceUnits, _ = strconv.Atoi(rep.header["x-ms-resource-unit"]) // absent means none
 	s.recorder.add(r)
 	for _, hook := range s.hooks.snapshot() {
