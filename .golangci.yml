@@ -16,7 +16,7 @@ linters:
           deny:
             - {pkg: github.com/Azure/azure-sdk-for-go/, desc: "only the transport signs in"}
         no-cluster:
-          files: ["**/internal/{brake,converge,grant,graph,journal,kinds,origin,projection}/**"]
+          files: ["**/internal/{approval,brake,converge,dispatch,grant,graph,journal,kinds,origin,projection}/**"]
           deny:
             - {pkg: k8s.io/client-go, desc: "the plugin runs this code too, without a cluster"}
             - {pkg: sigs.k8s.io/controller-runtime, desc: "the plugin runs this code too, without a cluster"}
@@ -28,7 +28,7 @@ linters:
           allow:
             - github.com/tenantlink/tenantlink/api/
         journal:
-          files: ["**/internal/{journal,origin}/*.go"]
+          files: ["**/internal/{approval,journal,origin}/*.go"]
           list-mode: lax
           deny: [{pkg: github.com/tenantlink/tenantlink/, desc: "imports run one way; see docs/architecture.md"}]
           allow:
@@ -46,6 +46,17 @@ linters:
           deny: [{pkg: github.com/tenantlink/tenantlink/, desc: "imports run one way; see docs/architecture.md"}]
           allow:
             - github.com/tenantlink/tenantlink/api/
+            - github.com/tenantlink/tenantlink/internal/approval
+            - github.com/tenantlink/tenantlink/internal/converge
+            - github.com/tenantlink/tenantlink/internal/graph
+            - github.com/tenantlink/tenantlink/internal/journal
+        dispatch:
+          files: ["**/internal/dispatch/*.go"]
+          list-mode: lax
+          deny: [{pkg: github.com/tenantlink/tenantlink/, desc: "imports run one way; see docs/architecture.md"}]
+          allow:
+            - github.com/tenantlink/tenantlink/api/
+            - github.com/tenantlink/tenantlink/internal/brake
             - github.com/tenantlink/tenantlink/internal/converge
             - github.com/tenantlink/tenantlink/internal/graph
             - github.com/tenantlink/tenantlink/internal/journal
@@ -55,6 +66,7 @@ linters:
           deny: [{pkg: github.com/tenantlink/tenantlink/, desc: "imports run one way; see docs/architecture.md"}]
           allow:
             - github.com/tenantlink/tenantlink/api/
+            - github.com/tenantlink/tenantlink/internal/approval
             - github.com/tenantlink/tenantlink/internal/converge
             - github.com/tenantlink/tenantlink/internal/graph
             - github.com/tenantlink/tenantlink/internal/journal
@@ -93,6 +105,7 @@ linters:
           deny: [{pkg: github.com/tenantlink/tenantlink/, desc: "imports run one way; see docs/architecture.md"}]
           allow:
             - github.com/tenantlink/tenantlink/api/
+            - github.com/tenantlink/tenantlink/internal/dispatch
             - github.com/tenantlink/tenantlink/internal/brake
             - github.com/tenantlink/tenantlink/internal/converge
             - github.com/tenantlink/tenantlink/internal/grant
@@ -106,7 +119,7 @@ linters:
         no-single-kind:
           files: ["**/controllers/*.go", "**/internal/cli/plan/*.go", "!$test"]
           deny:
-            - {pkg: github.com/tenantlink/tenantlink/internal/kinds/, desc: "use the list of kinds, and put what differs in converge.Kind"}
+            - {pkg: github.com/tenantlink/tenantlink/internal/kinds/, desc: "use the list of kinds, and ask their Resource for what differs"}
         emulator:
           files: ["**/pkg/graphsim/*.go", "!$test"]
           deny:

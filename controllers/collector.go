@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/utils/clock"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
@@ -49,7 +50,8 @@ func (c objectCollector) Collect(out chan<- prometheus.Metric) {
 	}
 	counts, foreign := map[objectLabels]int{}, map[string]bool{}
 	for _, connection := range connections {
-		if foreign[connection.Name] = !c.shard.Serves(&connection); foreign[connection.Name] {
+		if !c.shard.Serves(&connection) {
+			foreign[connection.Name] = true
 			continue
 		}
 		counts[labelsOf("TenantConnection", &connection.Status.Health, false)]++
@@ -73,8 +75,8 @@ func (c objectCollector) Collect(out chan<- prometheus.Metric) {
 				continue
 			}
 			counts[labelsOf(string(kind.Name), &obj.CommonStatus().Health, obj.CommonSpec().Suspend)]++
-			if kind.JoiningSince != nil && kind.JoiningSince(obj) != nil {
-				joinAges[connection] = max(joinAges[connection], c.clock.Since(kind.JoiningSince(obj).Time))
+			if since := pendingJoinSince(obj); since != nil {
+				joinAges[connection] = max(joinAges[connection], c.clock.Since(since.Time))
 			}
 		}
 	}
@@ -84,6 +86,15 @@ func (c objectCollector) Collect(out chan<- prometheus.Metric) {
 	for connection, age := range joinAges {
 		out <- prometheus.MustNewConstMetric(joinAgeDesc, prometheus.GaugeValue, age.Seconds(), connection)
 	}
+}
+
+// pendingJoinSince returns when an object asked to join an organization, if it is still waiting for that.
+func pendingJoinSince(obj v1alpha1.Object) *metav1.Time {
+	join, isJoin := obj.(*v1alpha1.MultiTenantJoin)
+	if !isJoin || join.Status.MemberState != v1alpha1.StatePending {
+		return nil
+	}
+	return join.Status.RequestedAt
 }
 
 func labelsOf(kind string, health *v1alpha1.Health, suspended bool) objectLabels {

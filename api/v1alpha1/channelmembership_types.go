@@ -39,7 +39,8 @@ type ChannelMembershipSpec struct {
 	// +optional
 	Exclusive bool `json:"exclusive,omitempty"`
 
-	// A pass that would remove more people than this removes nobody. It holds for deletion too.
+	// A pass that would remove more people than this removes nobody, until a person approves it.
+	// It holds for deletion too.
 	// +optional
 	// +kubebuilder:default=25
 	// +kubebuilder:validation:Minimum=0
@@ -213,6 +214,14 @@ type ChannelMembershipStatus struct {
 	// +optional
 	// +listType=atomic
 	ExternalOwners []string `json:"externalOwners,omitempty"`
+
+	// The removals that are over spec.maxRemovals.
+	// +optional
+	HeldRemovals *Hold `json:"heldRemovals,omitempty"`
+
+	// The latest value of tenantlink.dev/approve-removals-at that was acted on.
+	// +optional
+	LastHandledApproval string `json:"lastHandledApproval,omitempty"`
 }
 
 // ChannelMembership holds the members of a private or shared Teams channel.

@@ -223,7 +223,7 @@ type Hold struct {
 	// A digest of what is held, so that an approval releases nothing else.
 	Digest string `json:"digest"`
 
-	// How many people would lose their account. It is absent when they cannot be counted.
+	// How many people would lose their account, or their place in the channel. It is absent when they cannot be counted.
 	// +optional
 	Accounts *int32 `json:"accounts,omitempty"`
 

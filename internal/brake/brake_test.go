@@ -77,6 +77,18 @@ func TestTake(t *testing.T) {
 			past: []event{engaged, approved}, request: Request{Now: 5, Planned: 5, Generation: 2, Held: fiveHeld},
 			granted: 3, held: held{Count: 2, Engagement: 2, Generation: 2}, on: true,
 		},
+		"a retry is not counted again": {past: []event{removed(3, 0)}, request: Request{Now: 2, Retries: 2, Planned: 2}, granted: 2},
+		"but it does not pass a brake that is on": {
+			past: []event{engaged}, request: Request{Now: 2, Retries: 2, Planned: 2}, held: held{Count: 2, Engagement: 1}, on: true,
+		},
+		"a retry does not use up the approval of the next removal": {
+			past:    []event{engaged, approved},
+			request: Request{Now: 1, Retries: 1, Planned: 2, Held: held{Count: 1, Engagement: 1, Approved: true}},
+			granted: 1, held: held{Count: 1, Engagement: 1, Approved: true},
+		},
+		"no approval is left over for removals that are not planned": {
+			past: []event{engaged, approved}, request: Request{Now: 2, Planned: 2, Held: fiveHeld}, granted: 2,
+		},
 		"an approval before the hold releases nothing": {
 			past: []event{approved, engaged}, request: Request{Now: 5, Planned: 5, Held: fiveHeld}, held: fiveHeld, on: true,
 		},
@@ -101,11 +113,11 @@ func TestADiscardThatComesWhileTheBrakeIsOffIsUsedUp(t *testing.T) {
 	connection.Spec.RemovalBrake = &v1alpha1.RemovalBrake{Removals: 3}
 	annotated(v1alpha1.DiscardRemovalsAnnotation, "early")(connection)
 	engaged(connection)
-	if WantsDiscard(connection) {
+	if DiscardAnnotation(connection).IsNew() {
 		t.Error("the early value would discard what is held now")
 	}
 	annotated(v1alpha1.DiscardRemovalsAnnotation, "late")(connection)
-	if !WantsDiscard(connection) {
+	if !DiscardAnnotation(connection).IsNew() {
 		t.Error("a new value is ignored")
 	}
 }

@@ -32,6 +32,10 @@ func TestPlanUsesAnAdminsVerbsAndNames(t *testing.T) {
 		twoConnections + invite("Fabrikam") + object("MultiTenantJoin", "j", "fabrikam", "addedByTenantId: "+contoso): {
 			"+ invite tenant " + fabrikam + fabrikamNamed + "  [", "+ join the organization of tenant " + contoso + " (Contoso, ",
 		},
+		// A value is shown as Graph will get it, whatever ids it has.
+		object("CrossTenantSync", "s", "contoso", "allUsers: true, targetTenantId: "+fabrikam): {
+			"displayName: Cross-tenant synchronization [tenantlink:" + fabrikam + "]\n", "target: " + fabrikam + fabrikamNamed,
+		},
 		// A manifest cannot pass one tenant off as another.
 		invite("Northwind"): {"+ invite tenant " + fabrikam + fabrikamNamed + " (Northwind)"},
 		object("ClaimsMappingAssignment", "c", "contoso", "servicePrincipal: {id: "+principalID+"}, policy: {id: "+basicPolicy+"}"): {

@@ -18,20 +18,19 @@ type Env struct {
 	// TenantID is the tenant that Graph acts as, in lower case.
 	TenantID string
 	Now      time.Time
-	// Enforcing is false in Observe mode, where the record must claim nothing.
+	// Enforcing is false in Observe mode. Such an object changes nothing, so its record must not say that it did.
 	Enforcing bool
 	// Deleting asks Diff for the changes that undo the object.
 	Deleting bool
-	// Routine says that this is a periodic check of a settled object, which may skip costly reads.
-	Routine bool
-	// Freshness says which snapshots may serve the reads that decide a write.
-	Freshness graph.Freshness
-	// Background is for what many objects read alike, such as the default policy. It may be older than Freshness, but not than an edit of the spec.
-	Background graph.Freshness
-	Journal    *journal.Journal
-	Peers      Peers
+	// Freshness says how recent and how thorough the reads must be.
+	Freshness Freshness
+	Journal   *journal.Journal
+	Peers     Peers
 	// Events collects what is worth telling. The caller sends them once status is saved.
 	Events []Event
+
+	// object is the one whose status holds the Journal.
+	object v1alpha1.Object
 }
 
 // NewEnv returns the Env for one run of work on obj. The UnknownOutcome must outlive the run.
@@ -40,6 +39,7 @@ func NewEnv(kind Kind, obj v1alpha1.Object, peers Peers, unknown *journal.Unknow
 		Enforcing: obj.CommonSpec().Mode != v1alpha1.ModeObserve,
 		Deleting:  obj.GetDeletionTimestamp() != nil,
 		Peers:     peers,
+		object:    obj,
 	}
 	env.Journal = journal.New(&obj.CommonStatus().UnconfirmedWrites, &env.Now, kind.Lag, unknown)
 	if env.Deleting {
@@ -53,10 +53,7 @@ func (e *Env) Use(client *graph.Client) {
 	e.Graph, e.TenantID = client, client.TenantID()
 }
 
-// ReadAfresh ends the use of snapshots, because there is something to write.
-func (e *Env) ReadAfresh() { e.Routine, e.Freshness = false, graph.Freshness{} }
-
-// Event is a Kubernetes Event to be.
+// Event is a Kubernetes Event that has yet to be sent.
 type Event struct {
 	Warning bool
 	Reason  string

@@ -1,18 +1,15 @@
-// Package converge is the contract between the one reconcile loop and the kinds:
-// observe Graph, diff it against the spec, apply one change. It holds no Kubernetes
-// client, so the operator and the command line run the same code.
+// Package converge is the contract between the one reconcile loop and the kinds. A kind observes Graph, compares
+// what it saw with the spec, and lists the changes that it wants. The package holds no Kubernetes client, so the
+// operator and the command line run the same code.
 package converge
 
 import (
 	"context"
-	"strings"
 	"time"
 
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/runtime"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
-	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
 // Defaults that suit objects in the directory.
@@ -22,60 +19,38 @@ const (
 )
 
 // Kind describes one namespaced kind.
+//
+// It has only what the loop needs. Another user that wants more of some kinds, such as the plan command, declares
+// a small interface of its own, and asks whether the Resource implements it.
 type Kind struct {
 	Name    v1alpha1.Kind
 	New     func() v1alpha1.Object
 	NewList func() runtime.Object
-	// Bind starts one run of work on obj, whose status the Resource updates in place.
+	// Bind returns the Resource for one run of work on obj.
 	Bind func(obj v1alpha1.Object) Resource
 	// Needs are the kind's rows in the table of permissions.
 	Needs []Need
 	// Interval is the default of spec.interval.
 	Interval time.Duration
-	// Lag is how long an accepted write is believed over reads that do not show it.
+	// Lag is how long Graph's reads may go on showing an old value after a write. For that long, the journal
+	// believes the write and not the reads.
 	Lag time.Duration
 	// OrphanByDefault makes an unset deletionPolicy mean Orphan.
 	OrphanByDefault bool
-	// LimitedBy is the list of an access rule that applies to the kind's targets, if any.
-	LimitedBy Limit
-	// InFirstRelease lets a rule that has limits and no kinds admit this kind, as its author could expect.
-	InFirstRelease bool
-	// ReadsLists says that Resolve and Observe pass Env.Freshness on, so that one list can serve many objects.
-	ReadsLists bool
-	// GivesUp says that a Stalled object may wait for a person, where others are retried by themselves.
-	GivesUp bool
+	// Reads says whether the kind can save requests by accepting older or fewer reads.
+	Reads ReadStyle
 
 	// The rest may be nil. None does I/O, and only Retarget changes its argument.
 
-	// Retarget makes the spec of a working copy name the Target with this ID. A kind needs it if a target has two spellings.
+	// Retarget makes the spec of a working copy name the Target with this ID.
+	// A kind needs it if its spec can name one target in two ways.
 	Retarget func(obj v1alpha1.Object, targetID string)
-	// Continues reports whether one object may take another's record, where the same Target is not enough.
-	Continues func(successor, predecessor v1alpha1.Object) bool
-	// Remembers reports whether a successor would miss the record even if deletion undoes nothing, as it says what may be removed and what must be kept.
-	Remembers func(obj v1alpha1.Object) bool
 	// Keys returns what other objects may find obj by, through Peers.WithKey or a Ref.
 	Keys func(obj v1alpha1.Object) []string
-	// Affects names the objects for which a change to the status of one that acts as
-	// tenantID is news about Graph. After is nil when the object is gone.
+	// Affects names the objects that should read Graph again, now that the status of an object which acts as
+	// tenantID has changed. After is nil when the object is gone.
 	Affects func(before, after v1alpha1.Object, tenantID string) []Ref
-	// Planned returns obj as other objects would see it once its changes are made, for the plan command.
-	Planned func(obj v1alpha1.Object) v1alpha1.Object
-	// JoiningSince returns when a join that is still pending was requested, for the metrics.
-	JoiningSince func(obj v1alpha1.Object) *metav1.Time
-	// DescribeTarget names what obj manages, where its changes do not, for the plan command.
-	DescribeTarget func(obj v1alpha1.Object) string
-	// ExplainNull says more about a null at a field of the spec, for the plan command.
-	ExplainNull func(field string) string
 }
-
-// Limit is the name of a list in an access rule.
-type Limit string
-
-// The limits.
-const (
-	ByTeam Limit = "teamIds"
-	ByApp  Limit = "appIds"
-)
 
 // Ref selects objects of one kind: those with a Key, or else those that act as a tenant on a target.
 // An empty TenantID or TargetID stands for any.
@@ -91,43 +66,22 @@ type Resource interface {
 	Target() Target
 	// ResetRetries forgets waits and used-up attempts, after a spec change or a requested reconcile.
 	ResetRetries()
-	// HasUndo reports whether status records anything that deletion would undo.
+	// HasUndo reports whether the record has anything that deletion would undo.
 	HasUndo() bool
-	// Resolve reads what is needed to know the Target, and nothing more,
-	// because it runs before the object is known to be allowed.
-	Resolve(ctx context.Context, env *Env) error
-	// Observe reads Graph and never writes. After a pacing error it is called
-	// again and may carry on where it stopped.
+	// Remembers reports whether the record has something else that a successor would need,
+	// such as which tenants it may remove, or which values it must keep.
+	Remembers() bool
+
+	// Resolve looks the Target up in Graph, if the spec gives only a name for it. It returns a copy of the object
+	// with the answer in its status, or nil if there is nothing to note. It must read nothing more and leave the
+	// object as it is, because it runs before the object is known to be allowed.
+	Resolve(ctx context.Context, env *Env) (v1alpha1.Object, error)
+	// Observe reads Graph and never writes to it. After a pacing error it is called again, and may carry on
+	// where it stopped.
 	Observe(ctx context.Context, env *Env) error
-	// Diff compares the spec and the record in status with what Observe read. It does
-	// no I/O. It returns the changes and brings the record up to date.
-	Diff(env *Env) Plan
-}
-
-// Target is the thing in a tenant that one object alone may manage.
-type Target struct {
-	// ID is the same for every spelling of the target. It is empty until resolved.
-	ID string
-	// TeamID and AppID are what a connection's access rules can limit.
-	TeamID, AppID string
-}
-
-// WholeTenant is the Target of kinds that have one object per tenant.
-var WholeTenant = Target{ID: "tenant"}
-
-// OwnedTarget is a Target in its tenant, in the form of status.ownedTarget.
-type OwnedTarget string
-
-// In returns the target's name among all tenants.
-func (t Target) In(tenantID string) OwnedTarget { return OwnedTarget(tenantID + "/" + t.ID) }
-
-// OwnedBy returns the target that an object's status says it owns, or "".
-func OwnedBy(obj v1alpha1.Object) OwnedTarget { return OwnedTarget(obj.CommonStatus().OwnedTarget) }
-
-// Split returns the tenant and the Target's ID.
-func (t OwnedTarget) Split() (tenantID, targetID string) {
-	tenantID, targetID, _ = strings.Cut(string(t), "/")
-	return tenantID, targetID
+	// Diff compares the spec and the record with what Observe read. It does no I/O and changes nothing, so its
+	// caller is free to throw the Result away. DiffOnCopy makes that easy.
+	Diff(env *Env) Result
 }
 
 // Singleton supplies the Resource methods of kinds that manage the tenant itself and orphan by default.
@@ -137,28 +91,7 @@ type Singleton struct{}
 func (Singleton) Target() Target { return WholeTenant }
 
 // Resolve implements Resource. The connection already names the tenant.
-func (Singleton) Resolve(context.Context, *Env) error { return nil }
+func (Singleton) Resolve(context.Context, *Env) (v1alpha1.Object, error) { return nil, nil }
 
 // HasUndo implements Resource. These kinds undo nothing unless deletionPolicy is Delete.
 func (Singleton) HasUndo() bool { return false }
-
-// Evaluate observes Graph and returns what would have to change.
-func Evaluate(ctx context.Context, env *Env, resource Resource) (Plan, error) {
-	if err := resource.Observe(ctx, env); err != nil {
-		return Plan{}, err
-	}
-	return Rediff(env, resource), nil
-}
-
-// Rediff plans from what was last observed. Writes made since are seen through the journal, as they are when reads lag.
-func Rediff(env *Env, resource Resource) Plan {
-	plan := resource.Diff(env)
-	if !plan.Skipped {
-		var planned []journal.KeyValue
-		for _, change := range plan.Changes {
-			planned = append(planned, change.Writes...)
-		}
-		env.Journal.Prune(planned)
-	}
-	return plan
-}

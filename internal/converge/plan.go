@@ -1,105 +1,80 @@
 package converge
 
 import (
-	"context"
-	"errors"
-	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-// Plan is the result of a Diff.
+// Plan lists every change that an object wants, whether or not it can be made now.
+// Package dispatch picks those that are sent.
 type Plan struct {
+	// Changes are sent in this order, as far as nothing keeps them back.
 	Changes []Change
-	// WithoutResets, which may be nil, plans again for when removals are held, where one write both sets and resets.
-	WithoutResets func() []Change
-	// Pause holds the changes back until plans have asked for it this long.
-	Pause time.Duration
-	// Problem is what keeps the object from Ready even when Changes are done.
+	// Problem is what keeps the object from Ready even when it has sent all that it can.
 	Problem *Problem
 	// Warnings go to status, with an Event when one is new.
 	Warnings []string
-	// Recheck is when to look again if there is nothing to do. Zero means spec.interval.
+	// Recheck is when to look again if there is nothing to send. Zero means spec.interval.
 	Recheck time.Duration
-	// Provisional marks a plan from a routine look. It is made again from fresh reads before any write.
-	Provisional bool
-	// Skipped says that no check was due, so the Ready condition stands.
+	// Skipped says that no check was due and nothing was read, so the Ready condition stays as it is.
 	Skipped bool
 }
 
-// Action is the kind of a Change.
-type Action string
-
-// The actions.
-const (
-	Create Action = "create"
-	Update Action = "update"
-	Remove Action = "remove"
-)
-
-// Change is one write to Graph, readable by a person.
-type Change struct {
-	Action Action
-	// Subject is what changes, such as "partner 1fd6…" or "member ada@contoso.com".
-	// Here and in Fields an id follows its noun, by which the plan command knows where to look up its name.
-	Subject string
-	// Verb is an admin's word for the Action, such as "invite", and Object what follows it if not the Subject. Both may be empty.
-	Verb, Object string
-	Fields       []FieldChange
-	// Widens says that someone gains access.
-	Widens bool
-	// Withdraws says that something is taken away: a deletion, removal, demotion, reset or swap. The
-	// connection's brake may hold such a change, so no change without this flag may depend on it.
-	Withdraws bool
-	// Warning is raised as an Event when the change is made.
-	Warning string
-
-	// Stage orders changes. Graph is read and the plan made again before each
-	// later stage, so that a stage acts on what the one before really achieved.
-	Stage int
-	// Writes are the values that the change writes, for the Journal.
-	Writes []journal.KeyValue
-	// NotIdempotent marks a write that must not be repeated while its outcome is unknown.
-	NotIdempotent bool
-	// Independent lets the other changes of the stage go on when Graph refuses this one.
-	Independent bool
-	// Checkpoint saves status at once afterwards, because the reply holds something that no read can recover.
-	Checkpoint bool
-	// Intend, if set, notes in status what must be saved with the intent.
-	Intend func()
-	// Apply carries out the change.
-	Apply func(ctx context.Context, env *Env) error
+// Pending returns the changes that the kind does not hold. They are what status and the plan command show.
+func (p Plan) Pending() []Change {
+	return slices.DeleteFunc(slices.Clone(p.Changes), func(change Change) bool { return change.Hold != nil })
 }
 
-// FieldChange is an old and a new value in words.
-type FieldChange struct {
-	Name     string
-	Old, New string
-	Widens   bool
-}
-
-// String returns the change as one line.
-func (c Change) String() string {
-	line := string(c.Action) + " " + c.Subject
-	separator := ": "
-	for _, field := range c.Fields {
-		if field.Old == "" {
-			line += fmt.Sprintf("%s%s = %s", separator, field.Name, field.New)
-		} else {
-			line += fmt.Sprintf("%s%s from [%s] to [%s]", separator, field.Name, field.Old, field.New)
-		}
-		separator = "; "
+// MayWithdraw reports whether the object still wants to take something away, now or later. A plan that lists nothing
+// because it waits for Graph cannot tell yet, so it is taken to.
+func (p Plan) MayWithdraw() bool {
+	if len(p.Changes) == 0 {
+		return p.Problem != nil && p.Problem.Severity == Waiting
 	}
-	return line
+	return slices.ContainsFunc(p.Changes, func(change Change) bool { return change.Withdraws })
 }
 
-// ErrRecorded is how Apply says, around Graph's error, that it has put a
-// refusal in status and that the run should go on.
-var ErrRecorded = errors.New("refusal recorded in status")
+// writes returns the values that the pending changes would write, and those that the held changes would.
+func (p Plan) writes() (pending, held []journal.KeyValue) {
+	for _, change := range p.Changes {
+		if change.Hold == nil {
+			pending = append(pending, change.Writes...)
+		} else {
+			held = append(held, change.Writes...)
+		}
+	}
+	return pending, held
+}
 
-// Recorded marks err as one that Apply has put in status.
-func Recorded(err error) error { return fmt.Errorf("%w: %w", ErrRecorded, err) }
+// Step is a name by which one change can wait for others. Several changes may belong to one Step.
+type Step string
 
-// ErrYield is how Observe hands its worker back after a bounded share of a long read. It is called again at once.
-var ErrYield = errors.New("more to read")
+// Sequence is a list of steps, each of which must be done before the next begins.
+type Sequence []Step
+
+// Order sorts changes by their Step, and makes each wait for all the earlier steps.
+func (s Sequence) Order(changes []Change) []Change {
+	ordered := slices.Clone(changes)
+	slices.SortStableFunc(ordered, func(a, b Change) int { return slices.Index(s, a.Step) - slices.Index(s, b.Step) })
+	for i, change := range ordered {
+		ordered[i].After = slices.Clip(s[:slices.Index(s, change.Step)])
+	}
+	return ordered
+}
+
+// From returns a step and those that follow it.
+func (s Sequence) From(first Step) Sequence { return s[slices.Index(s, first):] }
+
+// Has reports whether a change belongs to one of the steps.
+func (s Sequence) Has(change Change) bool { return slices.Contains(s, change.Step) }
+
+// Hold holds the changes that belong to one of the steps, unless they are held already.
+func (s Sequence) Hold(changes []Change, why *Problem) {
+	for i, change := range changes {
+		if s.Has(change) && change.Hold == nil {
+			changes[i].Hold = why
+		}
+	}
+}

@@ -15,7 +15,7 @@ type Severity int
 const (
 	// Waiting resolves by itself, or through another object.
 	Waiting Severity = iota
-	// Transient is a fault of the moment. A routine check rides out a few without losing Ready.
+	// Transient is a fault that should pass by itself. An object stays Ready through a few in a routine check.
 	Transient
 	// Suspected needs a person only if it is still there after a few more tries.
 	Suspected
@@ -30,9 +30,10 @@ type Problem struct {
 	Message  string
 	// RetryAfter is the least time until the next try.
 	RetryAfter time.Duration
-	// FailedMembers spells out the list in status that Message refers to, for those who see no status.
-	FailedMembers []string
-	// AtFirst is reported instead for some minutes, where a fault of the moment looks just the same.
+	// Details spells out a list in status that Message points to. It is for the plan command, which shows no status.
+	Details []string
+	// AtFirst is reported in place of this Problem for the first few minutes. It is for an error that Graph gives
+	// both for a lasting fault and for one that passes by itself.
 	AtFirst *Problem
 
 	cause error

@@ -16,7 +16,7 @@ import (
 type Request struct {
 	Namespace       string
 	NamespaceLabels labels.Set
-	Kind            converge.Kind
+	Kind            v1alpha1.Kind
 	Target          converge.Target
 }
 
@@ -45,10 +45,10 @@ func decide(rule v1alpha1.AccessGrant, request Request) Decision {
 	if !admitsNamespace(rule, request) || !admitsKind(rule, request.Kind) {
 		return Denied
 	}
-	switch request.Kind.LimitedBy {
-	case converge.ByTeam:
+	switch request.Kind {
+	case v1alpha1.KindChannelMembership:
 		return admitsID(rule.TeamIDs, request.Target.TeamID)
-	case converge.ByApp:
+	case v1alpha1.KindClaimsMappingAssignment:
 		if len(rule.AppIDs) > 0 && request.Target.AppID == "" {
 			return DependsOnApp
 		}
@@ -58,11 +58,19 @@ func decide(rule v1alpha1.AccessGrant, request Request) Decision {
 	}
 }
 
-func admitsKind(rule v1alpha1.AccessGrant, kind converge.Kind) bool {
+// firstKinds are those that a rule with teamIds or appIds and no kinds has always admitted. Its author cannot have
+// meant to admit a kind that came later, so this list never grows.
+var firstKinds = []v1alpha1.Kind{
+	v1alpha1.KindMultiTenantOrganization, v1alpha1.KindMultiTenantJoin,
+	v1alpha1.KindCrossTenantDefaultPolicy, v1alpha1.KindCrossTenantPartnerPolicy,
+	v1alpha1.KindChannelMembership, v1alpha1.KindClaimsMappingAssignment,
+}
+
+func admitsKind(rule v1alpha1.AccessGrant, kind v1alpha1.Kind) bool {
 	if len(rule.Kinds) > 0 {
-		return slices.Contains(rule.Kinds, kind.Name)
+		return slices.Contains(rule.Kinds, kind)
 	}
-	return kind.InFirstRelease || !isLimited(rule)
+	return !isLimited(rule) || slices.Contains(firstKinds, kind)
 }
 
 func isLimited(rule v1alpha1.AccessGrant) bool { return len(rule.TeamIDs)+len(rule.AppIDs) > 0 }
@@ -99,14 +107,14 @@ func Warnings(rules []v1alpha1.AccessGrant) (warnings []string) {
 // Refusal explains a denial. It is the same whatever Graph holds, so that it reveals nothing.
 func Refusal(connection string, request Request) *converge.Problem {
 	limit := ""
-	switch request.Kind.LimitedBy {
-	case converge.ByTeam:
+	switch request.Kind {
+	case v1alpha1.KindChannelMembership:
 		limit = " for this team (teamIds)"
-	case converge.ByApp:
+	case v1alpha1.KindClaimsMappingAssignment:
 		limit = " for this application (appIds)"
 	default:
 	}
 	return converge.Stallf(v1alpha1.ReasonNotAllowed,
 		"TenantConnection %q does not admit a %s from namespace %q%s. Ask a cluster admin to add a rule to its spec.access.",
-		connection, request.Kind.Name, request.Namespace, limit)
+		connection, request.Kind, request.Namespace, limit)
 }

@@ -14,14 +14,14 @@ import (
 func TestDecide(t *testing.T) {
 	const listed, other = "AAAAAAAA-0000-4000-8000-000000000001", "bbbbbbbb-0000-4000-8000-000000000002"
 	var (
-		partner = converge.Kind{InFirstRelease: true, Name: v1alpha1.KindCrossTenantPartnerPolicy}
-		channel = converge.Kind{InFirstRelease: true, Name: v1alpha1.KindChannelMembership, LimitedBy: converge.ByTeam}
-		claims  = converge.Kind{InFirstRelease: true, Name: v1alpha1.KindClaimsMappingAssignment, LimitedBy: converge.ByApp}
+		partner = v1alpha1.KindCrossTenantPartnerPolicy
+		channel = v1alpha1.KindChannelMembership
+		claims  = v1alpha1.KindClaimsMappingAssignment
 		id      = strings.ToLower(listed)
 	)
 	for name, tc := range map[string]struct {
 		rules  string
-		kind   converge.Kind
+		kind   v1alpha1.Kind
 		target converge.Target
 		want   Decision
 	}{
@@ -36,9 +36,9 @@ func TestDecide(t *testing.T) {
 		"a listed team":                       {"[{namespaces: [team], teamIds: [" + listed + "]}]", channel, converge.Target{TeamID: id}, Allowed},
 		"another team":                        {"[{namespaces: [team], teamIds: [" + listed + "]}]", channel, converge.Target{TeamID: other}, Denied},
 		"teams do not limit a partner":        {"[{namespaces: [team], teamIds: [" + listed + "]}]", partner, converge.Target{}, Allowed},
-		"a limited rule admits no newer kind": {"[{namespaces: [team], teamIds: [" + listed + "]}]", converge.Kind{Name: "Newer"}, converge.Target{}, Denied},
-		"unless it names it":                  {"[{namespaces: [team], kinds: [Newer], teamIds: [" + listed + "]}]", converge.Kind{Name: "Newer"}, converge.Target{}, Allowed},
-		"a plain rule does":                   {"[{namespaces: [team]}]", converge.Kind{Name: "Newer"}, converge.Target{}, Allowed},
+		"a limited rule admits no newer kind": {"[{namespaces: [team], teamIds: [" + listed + "]}]", "Newer", converge.Target{}, Denied},
+		"unless it names it":                  {"[{namespaces: [team], kinds: [Newer], teamIds: [" + listed + "]}]", "Newer", converge.Target{}, Allowed},
+		"a plain rule does":                   {"[{namespaces: [team]}]", "Newer", converge.Target{}, Allowed},
 		"a listed application":                {"[{namespaces: [team], appIds: [" + listed + "]}]", claims, converge.Target{AppID: id}, Allowed},
 		"another application":                 {"[{namespaces: [team], appIds: [" + listed + "]}]", claims, converge.Target{AppID: other}, Denied},
 		"an unresolved application":           {"[{namespaces: [team], appIds: [" + listed + "]}]", claims, converge.Target{}, DependsOnApp},

@@ -86,7 +86,7 @@ func (c *Client) PoliciesApplyingTo(ctx context.Context, spID string, f Freshnes
 	var current bool
 	var err error
 	if c.shares(f) {
-		all, current, err = c.policyUsers.get(ctx, c, opAppliesTo, spID, f.NotBefore, c.readAssignments)
+		all, current, err = c.assignments.getWhole(ctx, c, opAppliesTo, spID, f.NotBefore, c.readAssignments)
 	}
 	if err == nil && !current {
 		all, err = c.readAssignments(ctx)

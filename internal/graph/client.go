@@ -47,10 +47,8 @@ type Client struct {
 	partners      snapshot[map[string]partnerEntry]
 	defaultPolicy snapshot[DefaultPolicy]
 	assignments   snapshot[*Assignments]
-	// policyUsers is the same for callers that have no other way to read, and so no cap on its cost.
-	policyUsers  snapshot[*Assignments]
-	principals   snapshot[map[string]*ServicePrincipal]
-	applications snapshot[map[string]Application]
+	principals    snapshot[map[string]*ServicePrincipal]
+	applications  snapshot[map[string]Application]
 }
 
 // NewClient returns a client that acts as the credential. It makes no request.

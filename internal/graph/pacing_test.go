@@ -14,6 +14,6 @@ func TestFollowUpsLetBegunWorkFinish(t *testing.T) {
 
 func TestAskOnceTakesA404AtItsWord(t *testing.T) {
 	w := newWorld(t, Options{}, nil)
-	equal(t, "partner", must(w.a.Partner(t.Context(), tenantB, Freshness{AskOnce: true}))(t), nil)
+	equal(t, "partner", must(w.a.PartnerToCreate(t.Context(), tenantB, Freshness{}))(t), nil)
 	equal(t, "reads", w.Stats().Reads, 1)
 }

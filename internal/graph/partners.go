@@ -64,6 +64,16 @@ func (c *Client) partner(id string) *policies.CrossTenantAccessPolicyPartnersCro
 
 // Partner reads a partner. It returns nil, nil if there is none.
 func (c *Client) Partner(ctx context.Context, id string, f Freshness) (*Partner, error) {
+	return c.readPartner(ctx, id, f, false)
+}
+
+// PartnerToCreate is Partner without the second request that confirms an absence. It is for a caller that will
+// create a missing partner, and that would then learn of its mistake from a 409.
+func (c *Client) PartnerToCreate(ctx context.Context, id string, f Freshness) (*Partner, error) {
+	return c.readPartner(ctx, id, f, true)
+}
+
+func (c *Client) readPartner(ctx context.Context, id string, f Freshness, askOnce bool) (*Partner, error) {
 	entry, ok, err := c.sharedPartner(ctx, id, f)
 	if err != nil {
 		return nil, err
@@ -72,7 +82,7 @@ func (c *Client) Partner(ctx context.Context, id string, f Freshness) (*Partner,
 		return entry.partner.clone(), nil
 	}
 	r := opGetPartner.request(c.partner(id).ToGetRequestInformation(ctx, nil))
-	r.AskOnce = f.AskOnce
+	r.AskOnce = askOnce
 	entry, err = fetch(ctx, c, r, func(raw []byte) (partnerEntry, error) {
 		entry, err := parsePartner(raw)
 		if err == nil && !strings.EqualFold(entry.partner.TenantID, id) {
@@ -105,7 +115,7 @@ func (c *Client) IdentitySync(ctx context.Context, id string, f Freshness) (*Ide
 // sharedPartner reports false if the partner has to be read by itself.
 func (c *Client) sharedPartner(ctx context.Context, id string, f Freshness) (partnerEntry, bool, error) {
 	// The list would call a malformed id absent; a direct read says what is wrong.
-	if !c.partners.pays(c, f) || !IsGUID(id) {
+	if !c.partners.isWorthUsing(c, f) || !IsGUID(id) {
 		return partnerEntry{}, false, nil
 	}
 	id = strings.ToLower(id)

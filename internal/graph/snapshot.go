@@ -2,23 +2,23 @@ package graph
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
 	"github.com/tenantlink/tenantlink/internal/graph/internal/transport"
 )
 
-// Freshness says how old an answer may be. The zero value means read now.
+// Freshness says how old the answer to one read may be. The zero value means read now.
 type Freshness struct {
 	// Shared allows an answer from the client's snapshot, if reading it started at
 	// or after NotBefore. Otherwise a new snapshot is taken. An object that this
 	// client has written since the snapshot is always read by itself.
 	Shared    bool
 	NotBefore time.Time
-	// Readers is how many objects want such a read, if known. A snapshot that would cost them more than their own reads is not taken.
+	// Readers is how many objects want such a read, if that is known.
+	// A snapshot that would cost more than all their own reads is not taken.
 	Readers int
-	// AskOnce does not confirm that a partner is absent, for a caller that will create it and would get a 409.
-	AskOnce bool
 }
 
 // Crowd is how many objects make a list of the whole tenant worth trying in place of their own reads.
@@ -27,8 +27,12 @@ const Crowd = 8
 // requestsPerReader is about what an object spends on its own reads.
 const requestsPerReader = 2
 
-// costMemory is how long the cost of a snapshot is taken for that of the next.
+// costMemory is how long the next snapshot is expected to cost as much as the last one did.
 const costMemory = time.Hour
+
+// errListAbandoned is the result of a list that was made only to save requests, and that failed or cost too much.
+// Unlike other failures it is kept, so that the rest of the crowd does not try the same list again.
+var errListAbandoned = errors.New("the list was abandoned")
 
 func (c *Client) shares(f Freshness) bool { return f.Shared && !c.pool.Options.DisableBulkReads }
 
@@ -71,35 +75,71 @@ func (s *snapshot[T]) get(ctx context.Context, c *Client, op operation, key stri
 	}
 }
 
-// pays reports whether a caller should use the snapshot: it is at hand, or its readers would spend more by themselves.
-func (s *snapshot[T]) pays(c *Client, f Freshness) bool {
+// isWorthUsing reports whether a caller should use the snapshot in place of a read of its own.
+func (s *snapshot[T]) isWorthUsing(c *Client, f Freshness) bool {
+	if !c.shares(f) {
+		return false
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	last := s.latest
-	return c.shares(f) && (f.Readers == 0 || last == nil || !last.started.Before(f.NotBefore) ||
-		last.requests <= requestsPerReader*f.Readers || c.pool.Options.Clock.Since(last.started) > costMemory)
+	if last == nil || f.Readers == 0 {
+		return true // There is nothing to compare, so it is tried.
+	}
+	isAtHand := !last.started.Before(f.NotBefore)
+	wasCheap := last.requests <= requestsPerReader*f.Readers
+	costIsForgotten := c.pool.Options.Clock.Since(last.started) > costMemory
+	return isAtHand || wasCheap || costIsForgotten
 }
 
-// forCrowd is get for a list that only saves requests. It returns the zero value if the caller
-// should read by itself: few want the list, it fails or outgrows what they would spend, or the key has been written since.
-// A failure is kept as an empty reading, so that the rest of the crowd does not repeat it.
-func (s *snapshot[T]) forCrowd(ctx context.Context, c *Client, op operation, key string, f Freshness, read func(context.Context) (T, error)) (none T, _ error) {
-	if f.Readers < Crowd || !s.pays(c, f) {
+// forCrowd is get for a list whose only purpose is to save requests. It returns the zero value if the caller should
+// read by itself. That is so if few want the list, if it was abandoned, or if the key has been written since.
+func (s *snapshot[T]) forCrowd(
+	ctx context.Context, c *Client, op operation, key string, f Freshness, read func(context.Context) (T, error),
+) (T, error) {
+	var none T
+	if f.Readers < Crowd || !s.isWorthUsing(c, f) {
 		return none, nil
 	}
-	value, current, err := s.get(ctx, c, op, key, f.NotBefore, func(ctx context.Context) (T, error) {
+	readWithinBudget := func(ctx context.Context) (T, error) {
 		ctx, cancel := transport.WithCap(ctx, requestsPerReader*f.Readers)
 		defer cancel()
 		value, err := read(ctx)
 		if err != nil && ClassOf(err) != Paced {
-			return none, nil
+			return none, errListAbandoned
 		}
 		return value, err
-	})
-	if !current {
-		return none, err
 	}
-	return value, nil
+	value, current, err := s.get(ctx, c, op, key, f.NotBefore, readWithinBudget)
+	switch {
+	case errors.Is(err, errListAbandoned):
+		return none, nil
+	case err != nil || !current:
+		return none, err
+	default:
+		return value, nil
+	}
+}
+
+// getWhole is get for a caller that has no other way to read. It takes a new snapshot in place of an abandoned one.
+func (s *snapshot[T]) getWhole(
+	ctx context.Context, c *Client, op operation, key string, notBefore time.Time, read func(context.Context) (T, error),
+) (T, bool, error) {
+	for {
+		value, current, err := s.get(ctx, c, op, key, notBefore, read)
+		if !errors.Is(err, errListAbandoned) {
+			return value, current, err
+		}
+		s.forgetAbandoned()
+	}
+}
+
+func (s *snapshot[T]) forgetAbandoned() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.latest != nil && s.latest.err != nil {
+		s.latest = nil
+	}
 }
 
 func (s *snapshot[T]) find(ctx context.Context, now, notBefore time.Time, read func(context.Context) (T, error)) (r *reading[T], usable bool) {
@@ -120,7 +160,8 @@ func (s *snapshot[T]) find(ctx context.Context, now, notBefore time.Time, read f
 		r.requests = int(requests.Load())
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.running = nil; r.err == nil {
+		s.running = nil
+		if r.err == nil || errors.Is(r.err, errListAbandoned) {
 			s.latest = r
 		}
 	}()
@@ -136,7 +177,7 @@ func (s *snapshot[T]) wrote(r *reading[T], key string) bool {
 // write sends a write that outdates the key in every reading begun before its end.
 func (s *snapshot[T]) write(ctx context.Context, c *Client, key string, r *request) error {
 	err := c.write(ctx, r)
-	if e, ok := AsError(err); ok && !e.MaybeApplied && (e.Class == Paced || e.Class == Throttled) {
+	if wasNotSent(err) {
 		return err
 	}
 	// A refusal counts too: a 404 or a 409 says that the snapshot is wrong.
@@ -150,5 +191,11 @@ func (s *snapshot[T]) write(ctx context.Context, c *Client, key string, r *reque
 	return err
 }
 
-// JustAfter returns the NotBefore that refuses a read begun at t itself, as a stopped clock makes likely.
+func wasNotSent(err error) bool {
+	failure, ok := AsError(err)
+	return ok && !failure.MaybeApplied && (failure.Class == Paced || failure.Class == Throttled)
+}
+
+// JustAfter returns the NotBefore that refuses a read which began at t itself.
+// A coarse or stopped clock often gives the same time to a change and to a read that came just before it.
 func JustAfter(t time.Time) time.Time { return t.Add(time.Nanosecond) }

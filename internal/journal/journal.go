@@ -40,13 +40,24 @@ type Journal struct {
 	absenceWindow time.Duration
 	// observed holds what the present Diff read, until Prune acts on it.
 	observed map[string]string
-	// postponed holds the writes that the present Diff still wants, but not now.
-	postponed []KeyValue
 }
 
 // New returns the Journal of the given entries, which it changes in place. It believes an accepted write for lag.
 func New(writes *[]v1alpha1.Write, now *time.Time, lag time.Duration, unknown *UnknownOutcome) *Journal {
 	return &Journal{writes: writes, now: now, lag: lag, unknown: unknown, absenceWindow: absenceWindow}
+}
+
+// Fork returns a Journal that works on a copy of the entries, so that a Diff leaves this one as it is.
+func (j *Journal) Fork(copyOfWrites *[]v1alpha1.Write) *Journal {
+	return &Journal{
+		writes: copyOfWrites, now: j.now, lag: j.lag, unknown: new(*j.unknown), absenceWindow: j.absenceWindow,
+	}
+}
+
+// Merge takes over the state of a Journal that Fork returned.
+func (j *Journal) Merge(fork *Journal) {
+	*j.writes = *fork.writes
+	*j.unknown = *fork.unknown
 }
 
 // Reading is what to believe about a key.
@@ -59,6 +70,9 @@ type Reading struct {
 	// Recovered says that the read is the first news of the write: its reply was lost.
 	Recovered bool
 }
+
+// IsOurCreation reports whether a thing exists because this object created it.
+func (r Reading) IsOurCreation() bool { return r.Ours && r.Value == Present }
 
 // Read weighs an observed value against this object's recent writes.
 func (j *Journal) Read(key, observed string) Reading {
@@ -117,13 +131,6 @@ func (j *Journal) Intends(values ...KeyValue) bool {
 	})
 }
 
-// Postpone keeps the intent of writes that are left out of a plan only for now, for as long as one may have got through.
-func (j *Journal) Postpone(values ...KeyValue) {
-	if !j.unknown.olderThan(j.lag, *j.now) {
-		j.postponed = append(j.postponed, values...)
-	}
-}
-
 // Accept notes writes that Graph answered with success.
 func (j *Journal) Accept(values ...KeyValue) {
 	for _, value := range values {
@@ -139,9 +146,13 @@ func (j *Journal) Accept(values ...KeyValue) {
 	}
 }
 
-// IsUnknown reports whether any of the keys, or with none given any key, may have been written unseen.
+// IsUnknown reports whether one of the keys may have been written although no success was seen.
+// Without keys, it reports whether any may.
 func (j *Journal) IsUnknown(keys ...string) bool {
-	return j.unknown.since != nil && !j.unknown.waited && slices.ContainsFunc(*j.writes, func(write v1alpha1.Write) bool {
+	if !j.unknown.isOpen() {
+		return false
+	}
+	return slices.ContainsFunc(*j.writes, func(write v1alpha1.Write) bool {
 		return write.Intended != "" && (len(keys) == 0 || slices.Contains(keys, write.Key))
 	})
 }
@@ -150,7 +161,8 @@ func (j *Journal) IsUnknown(keys ...string) bool {
 func (j *Journal) Unconfirmed() (age time.Duration, found bool) {
 	age = j.lag
 	for i := range *j.writes {
-		if write := &(*j.writes)[i]; j.trusted(write) {
+		write := &(*j.writes)[i]
+		if j.trusted(write) {
 			age, found = min(age, j.now.Sub(write.AcceptedAt.Time)), true
 		}
 	}
@@ -161,8 +173,11 @@ func (j *Journal) Unconfirmed() (age time.Duration, found bool) {
 func (j *Journal) Ignored(values ...KeyValue) bool {
 	return slices.ContainsFunc(values, func(value KeyValue) bool {
 		write := j.find(value.Key)
-		return write != nil && write.Accepted == value.Value && write.Repeats > 0 && write.AcceptedAt != nil &&
-			!j.trusted(write) && j.now.Sub(write.AcceptedAt.Time) < ignoredWriteRest
+		if write == nil || write.Accepted != value.Value || write.AcceptedAt == nil {
+			return false
+		}
+		neverShown := write.Repeats > 0 && !j.trusted(write)
+		return neverShown && j.now.Sub(write.AcceptedAt.Time) < ignoredWriteRest
 	})
 }
 
@@ -173,10 +188,15 @@ func (j *Journal) ResetRetries() {
 	}
 }
 
-// recovered reports whether a read shows a write whose reply was lost. While an earlier write to the
-// same key is unconfirmed, the read may be older than both, so it counts only at the end of the window.
+// recovered reports whether a read shows a write whose reply was lost.
 func (j *Journal) recovered(write *v1alpha1.Write, observed string) bool {
-	return write.Intended != "" && write.Intended == observed && j.unknown.since != nil && (!j.trusted(write) || j.unknown.olderThan(UnknownWindow, *j.now))
+	showsIntent := write.Intended != "" && write.Intended == observed
+	if !showsIntent || j.unknown.since == nil {
+		return false
+	}
+	// While an earlier write to the same key is unconfirmed, the read may be older than both writes.
+	// Such a read counts only at the end of the window.
+	return !j.trusted(write) || j.unknown.olderThan(UnknownWindow, *j.now)
 }
 
 func (j *Journal) trusted(write *v1alpha1.Write) bool {

@@ -48,13 +48,13 @@ func loseReply(b *bench)        { b.unknown.Raise(b.now) }
 func diff(observed string, planned ...string) step {
 	return func(b *bench) {
 		b.Read("k", observed)
-		b.Prune(values(planned...))
+		b.Prune(values(planned...), nil)
 	}
 }
 
 func findGone(b *bench) {
 	b.StaysGone("k")
-	b.Prune(nil)
+	b.Prune(nil, nil)
 }
 
 // String describes what status holds.
@@ -97,7 +97,10 @@ func TestWhatAReadIsTakenFor(t *testing.T) {
 }
 
 func TestWhatStaysOnRecord(t *testing.T) {
-	postpone := func(b *bench) { b.Postpone(values("new")...) }
+	hold := func(b *bench) {
+		b.Read("k", "old")
+		b.Prune(nil, values("new"))
+	}
 	for name, tc := range map[string]struct {
 		steps []step
 		want  string
@@ -116,8 +119,8 @@ func TestWhatStaysOnRecord(t *testing.T) {
 		"a lost write that shows":                {[]step{intend("new"), loseReply, diff("new")}, ""},
 		"a lost write that may yet show":         {[]step{intend("new"), loseReply, diff("old")}, "intended new"},
 		"a lost write that was waited for":       {[]step{intend("new"), loseReply, wait(UnknownWindow), diff("old")}, ""},
-		"a lost write that is put off":           {[]step{intend("new"), loseReply, wait(UnknownWindow), postpone, diff("old")}, "intended new"},
-		"and put off beyond the lag":             {[]step{intend("new"), loseReply, wait(lag), postpone, diff("old")}, ""},
+		"a lost write that is held":              {[]step{intend("new"), loseReply, wait(UnknownWindow), hold}, "intended new"},
+		"and held beyond the lag":                {[]step{intend("new"), loseReply, wait(lag), hold}, ""},
 		"an absence that is asked about":         {[]step{findGone, findGone}, "gone"},
 		"an absence that no longer is":           {[]step{findGone, diff("back")}, ""},
 	} {

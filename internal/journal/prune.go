@@ -8,18 +8,29 @@ import (
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 )
 
-// Prune ends a Diff: it drops what the reads have confirmed, and what the plan no longer wants.
-func (j *Journal) Prune(planned []KeyValue) {
+// Prune ends a Diff. It drops the entries that the reads have confirmed, and those that the plan no longer wants.
+// It is given the writes of the plan's pending changes and those of its held changes.
+func (j *Journal) Prune(pending, held []KeyValue) {
 	j.unknown.waited = j.unknown.olderThan(UnknownWindow, *j.now)
-	wanted := sets.New(planned...).Insert(j.postponed...)
+	lagHasPassed := j.unknown.olderThan(j.lag, *j.now)
+	wanted := sets.New(pending...)
+	if !lagHasPassed {
+		// A change can be held for weeks. Its intent matters only while an earlier try may still turn up in a read.
+		wanted.Insert(held...)
+	}
+
 	var kept []v1alpha1.Write
 	for _, write := range *j.writes {
-		if write, keep := j.next(write, j.observed[write.Key], wanted); keep {
+		write, keep := j.next(write, j.observed[write.Key], wanted)
+		if keep {
 			kept = append(kept, write)
 		}
 	}
-	*j.writes, j.observed, j.postponed = kept, nil, nil
-	if j.unknown.olderThan(j.lag, *j.now) || !slices.ContainsFunc(kept, func(write v1alpha1.Write) bool { return write.Intended != "" }) {
+	*j.writes = kept
+	j.observed = nil
+
+	hasIntents := slices.ContainsFunc(kept, func(write v1alpha1.Write) bool { return write.Intended != "" })
+	if lagHasPassed || !hasIntents {
 		j.unknown.resolve()
 	}
 }

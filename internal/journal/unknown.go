@@ -33,6 +33,8 @@ func (u *UnknownOutcome) Saved() { u.resolved = nil }
 // Restore undoes a resolution that was not saved.
 func (u *UnknownOutcome) Restore() { u.since, u.resolved = cmp.Or(u.since, u.resolved), nil }
 
+func (u *UnknownOutcome) isOpen() bool { return u.since != nil && !u.waited }
+
 func (u *UnknownOutcome) resolve() { u.since, u.resolved = nil, cmp.Or(u.since, u.resolved) }
 
 func (u *UnknownOutcome) olderThan(age time.Duration, now time.Time) bool {

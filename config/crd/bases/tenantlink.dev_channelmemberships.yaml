@@ -155,8 +155,9 @@ spec:
                     || self.matches('(?i)^https://[^?]+[?](.*&)?url=[^&]*%2Fl%2Fchannel%2F[^&]+groupId%3D')
               maxRemovals:
                 default: 25
-                description: A pass that would remove more people than this removes
-                  nobody. It holds for deletion too.
+                description: |-
+                  A pass that would remove more people than this removes nobody, until a person approves it.
+                  It holds for deletion too.
                 format: int32
                 maximum: 25000
                 minimum: 0
@@ -432,6 +433,28 @@ spec:
                     description: The value of tenantlink.dev/reconcile-at.
                     type: string
                 type: object
+              heldRemovals:
+                description: The removals that are over spec.maxRemovals.
+                properties:
+                  accounts:
+                    description: How many people would lose their account, or their
+                      place in the channel. It is absent when they cannot be counted.
+                    format: int32
+                    type: integer
+                  approved:
+                    description: Whether it was approved and is being carried out.
+                    type: boolean
+                  digest:
+                    description: A digest of what is held, so that an approval releases
+                      nothing else.
+                    type: string
+                  objectUID:
+                    description: The object whose annotation counts. A successor that
+                      is handed this record starts a hold of its own.
+                    type: string
+                required:
+                - digest
+                type: object
               keptTarget:
                 description: The target that the rest of status describes, while the
                   spec is not known to name it.
@@ -440,6 +463,10 @@ spec:
                 description: When the roster was last read with nothing left to do.
                   The next routine check counts from here.
                 format: date-time
+                type: string
+              lastHandledApproval:
+                description: The latest value of tenantlink.dev/approve-removals-at
+                  that was acted on.
                 type: string
               lastHandledReconcileAt:
                 description: The latest value of a reconcile annotation that was acted

@@ -27,7 +27,8 @@ func (c *Reconciler) AskBrake(ctx context.Context, name string, request brake.Re
 			return err
 		}
 		before := connection.DeepCopy()
-		if granted, held = brake.Take(connection, request, c.Clock.Now()); status.Same(connection, before) {
+		granted, held = brake.Take(connection, request, c.Clock.Now())
+		if status.Same(connection, before) {
 			return nil
 		}
 		if err := c.Client.Status().Update(ctx, connection); err != nil {
@@ -49,7 +50,8 @@ func (c *Reconciler) updateBrake(ctx context.Context, connection *v1alpha1.Tenan
 			return nil, err
 		}
 	}
-	if brake.Update(connection); wasOn && !brake.IsOn(connection) {
+	brake.Update(connection)
+	if wasOn && !brake.IsOn(connection) {
 		events = append(events, converge.Event{Reason: "BrakeReleased", Message: "The removal brake is off."})
 	}
 	return events, nil
@@ -61,10 +63,11 @@ func (c *Reconciler) countHeld(ctx context.Context, connection *v1alpha1.TenantC
 	if err != nil {
 		return err
 	}
-	state, discard := &connection.Status.RemovalBrake, brake.WantsDiscard(connection)
+	state, discard := &connection.Status.RemovalBrake, brake.DiscardAnnotation(connection).IsNew()
 	state.HeldRemovals, state.HeldObjects = 0, 0
 	for _, user := range users {
-		if held := user.CommonStatus().BrakedRemovals; discard && user.GetDeletionTimestamp() != nil {
+		held := user.CommonStatus().BrakedRemovals
+		if discard && user.GetDeletionTimestamp() != nil {
 			if err := c.discard(ctx, user.DeepCopyObject().(v1alpha1.Object)); err != nil {
 				return err
 			}
@@ -73,7 +76,8 @@ func (c *Reconciler) countHeld(ctx context.Context, connection *v1alpha1.TenantC
 			state.HeldObjects++
 		}
 	}
-	if brake.NoteDiscard(connection); discard && state.HeldObjects == 0 {
+	brake.DiscardAnnotation(connection).Use()
+	if discard && state.HeldObjects == 0 {
 		brake.TurnOff(connection)
 	}
 	return nil

@@ -127,7 +127,7 @@ func (c *Reconciler) serve(ctx context.Context, connection *v1alpha1.TenantConne
 	if problem != nil {
 		problem, next.After = tries.Judge(connection.Name, problem, health, status.SlowestQuickRetry)
 		wasReady := health.IsReady()
-		if wasReady && !requested && problem.Severity == converge.Transient && tries.RidesOut(problem) && status.Same(connection, before) {
+		if wasReady && !requested && problem.Severity == converge.Transient && tries.KeepsReady(problem) && status.Same(connection, before) {
 			return next, nil
 		}
 	}

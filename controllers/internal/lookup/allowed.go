@@ -23,7 +23,7 @@ func NamespaceMetadata() *metav1.PartialObjectMetadata {
 
 // Decide applies a connection's access rules to an object.
 func (s *Store) Decide(ctx context.Context, connection *v1alpha1.TenantConnection, kind converge.Kind, obj v1alpha1.Object) (grant.Request, grant.Decision, error) {
-	request := grant.Request{Namespace: obj.GetNamespace(), Kind: kind, Target: kind.Bind(obj).Target()}
+	request := grant.Request{Namespace: obj.GetNamespace(), Kind: kind.Name, Target: kind.Bind(obj).Target()}
 	if slices.ContainsFunc(connection.Spec.Access, func(rule v1alpha1.AccessGrant) bool { return rule.NamespaceSelector != nil }) {
 		namespace := NamespaceMetadata()
 		// A namespace that the cache lacks is an error: without labels it would pass a NotIn selector.
@@ -55,9 +55,11 @@ func (s *Store) keepAllowed(ctx context.Context, kind v1alpha1.Kind, objects []v
 		if connection == nil {
 			continue
 		}
-		if _, decision, err := s.Decide(ctx, connection, s.kind(kind), obj); err != nil {
+		_, decision, err := s.Decide(ctx, connection, s.kind(kind), obj)
+		if err != nil {
 			return nil, err
-		} else if decision == grant.Allowed {
+		}
+		if decision == grant.Allowed {
 			allowed = append(allowed, obj)
 		}
 	}
@@ -65,8 +67,8 @@ func (s *Store) keepAllowed(ctx context.Context, kind v1alpha1.Kind, objects []v
 	return allowed, nil
 }
 
-// Rivals returns the allowed objects that name a target, and those that own it although their spec has come to name another.
-func (s *Store) Rivals(ctx context.Context, kind v1alpha1.Kind, target converge.OwnedTarget) ([]v1alpha1.Object, error) {
+// Claimants returns the allowed objects that name a target, and those that own it although their spec has come to name another.
+func (s *Store) Claimants(ctx context.Context, kind v1alpha1.Kind, target converge.OwnedTarget) ([]v1alpha1.Object, error) {
 	tenantID, targetID := target.Split()
 	naming, err := s.Find(ctx, converge.Ref{Kind: kind, TenantID: tenantID, TargetID: targetID})
 	if err != nil {

@@ -4,28 +4,22 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"time"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
-	"github.com/tenantlink/tenantlink/controllers/internal/ownership"
 	"github.com/tenantlink/tenantlink/controllers/internal/status"
 	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/grant"
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-// errNotOwner ends the deletion of an object whose target belongs to another.
-var errNotOwner = errors.New("another object owns the target")
-
-// admit lets a run reach Graph only if the object is allowed, its connection works and it
-// owns its target. It is asked at every step, so that withdrawn access stops a long run.
+// admit lets a run reach Graph only if the object is allowed, its connection works and it owns its target.
+// It is asked again whenever the run resumes, so that withdrawing access stops a long run.
 func (r *run) admit(ctx context.Context) error {
 	if r.connection == nil {
-		return converge.Waitf(v1alpha1.ReasonConnectionNotReady,
-			"TenantConnection %q does not exist. Create it, or create this object again with the right spec.connectionRef.", r.obj.CommonSpec().ConnectionRef.Name)
+		return converge.Waitf(v1alpha1.ReasonConnectionNotReady, "TenantConnection %q does not exist. Create it, or "+
+			"create this object again with the right spec.connectionRef.", r.obj.CommonSpec().ConnectionRef.Name)
 	}
 	request, decision, err := r.config.Store.Decide(ctx, r.connection, r.config.Kind, r.obj)
 	if err != nil {
@@ -37,10 +31,11 @@ func (r *run) admit(ctx context.Context) error {
 	if err := r.connect(ctx); err != nil {
 		return err
 	}
-	before := r.resource.Target()
-	// A rival is turned away before it costs a request.
-	unchanged := before.ID != "" && converge.CheckTarget(r.obj, before.In(r.env.TenantID)) == nil
-	if unchanged {
+
+	// If the target is known already, a second object for it is turned away before it costs a request.
+	expected := r.resource.Target()
+	isKnown := expected.ID != "" && converge.CheckTarget(r.obj, expected.In(r.env.TenantID)) == nil
+	if isKnown {
 		if err := r.own(ctx); err != nil {
 			return err
 		}
@@ -52,83 +47,104 @@ func (r *run) admit(ctx context.Context) error {
 		return err
 	}
 	r.resolved = true
-	if unchanged && r.resource.Target() == before {
+	if isKnown && r.resource.Target() == expected {
 		return nil
 	}
 	return r.own(ctx)
 }
 
-// resolve has the resource find its target. Unless that turns out to be allowed, and the one that the record describes, status is
-// left as it was: the object is told nothing of what Graph holds, not even whether the target exists.
+// resolve has the resource look its target up. The answer reaches status only if the access rules allow that
+// target, and if it is the one that the record describes.
 func (r *run) resolve(ctx context.Context) error {
-	unresolved := clone(r.obj)
-	resolveErr := r.resource.Resolve(ctx, r.env)
-	request, decision, err := r.config.Store.Decide(ctx, r.connection, r.config.Kind, r.obj)
+	resolved, lookUpErr := r.resource.Resolve(ctx, r.env)
+	if graph.ClassOf(lookUpErr) == graph.Paced {
+		return lookUpErr
+	}
+	if resolved == nil {
+		resolved = r.obj
+	}
+	request, decision, err := r.config.Store.Decide(ctx, r.connection, r.config.Kind, resolved)
 	if err != nil {
 		return apiError{err}
 	}
-	if graph.ClassOf(resolveErr) == graph.Paced {
-		status.Copy(unresolved, r.obj)
-		return resolveErr
-	}
-	recorded := converge.RecordedTarget(r.saved)
-	if decision != grant.Allowed && (resolveErr == nil || graph.IsNotFound(resolveErr)) {
-		status.Copy(unresolved, r.obj)
-		if recorded == "" && r.resource.Target().ID != "" {
-			// Status named an allowed target that is not the spec's. None of it can be believed, least of all by rivals.
-			status.ClearRecord(r.obj)
-		}
+
+	// An object that is not allowed gets the same refusal whether or not its target exists.
+	graphHasAnswered := lookUpErr == nil || graph.IsNotFound(lookUpErr)
+	if decision != grant.Allowed && graphHasAnswered {
+		r.dropForgedTarget()
 		return r.refuse(ctx, request)
 	}
-	if problem := converge.CheckTarget(r.saved, request.Target.In(r.env.TenantID)); resolveErr == nil && problem != nil {
-		resolveErr = problem
+	if lookUpErr != nil {
+		return r.keepRecordedTarget(lookUpErr)
 	}
-	if r.obj.CommonStatus().KeptTarget = ""; resolveErr != nil {
-		status.Copy(unresolved, r.obj)
-		if !r.routine {
-			r.obj.CommonStatus().KeptTarget = string(recorded) // It also lets the spelling be corrected.
-		}
+	if problem := converge.CheckTarget(r.saved, request.Target.In(r.env.TenantID)); problem != nil {
+		return r.keepRecordedTarget(problem)
 	}
-	return resolveErr
+	converge.CopyStatus(resolved, r.obj)
+	r.obj.CommonStatus().KeptTarget = ""
+	return nil
 }
 
+// dropForgedTarget is for an object whose spec turns out to name a target that it may not have. If its status names
+// another, which it never owned, the operator did not write that status. So nothing in it is believed.
+func (r *run) dropForgedTarget() {
+	neverOwnedAny := converge.RecordedTarget(r.saved) == ""
+	if neverOwnedAny && r.resource.Target().ID != "" {
+		status.ClearRecord(r.obj)
+	}
+}
+
+// keepRecordedTarget notes that the spec is not known to name the record's target, and passes the cause on.
+// While status.keptTarget is set, the API server lets the otherwise immutable target be corrected.
+func (r *run) keepRecordedTarget(cause error) error {
+	// In a routine check the spec has not changed, so there is nothing to correct.
+	if !r.routine {
+		r.obj.CommonStatus().KeptTarget = string(converge.RecordedTarget(r.saved))
+	}
+	return cause
+}
+
+// refuse takes the target from an object that is not allowed.
 func (r *run) refuse(ctx context.Context, request grant.Request) error {
 	if err := r.giveUpTarget(ctx); err != nil {
 		return apiError{err}
 	}
-	if target := converge.RecordedTarget(r.obj); r.env.Deleting && target != "" {
-		// Its record is not handed over, because that of an object which is not admitted cannot be believed.
-		rivals, err := r.config.Store.Rivals(ctx, r.config.Kind.Name, target)
-		if err != nil {
-			return apiError{err}
-		}
-		if slices.ContainsFunc(rivals, func(rival v1alpha1.Object) bool {
-			return rival.GetUID() != r.obj.GetUID() && converge.OwnedBy(rival) == target
-		}) {
-			r.env.Warnf("Orphaned", "Nothing was undone or handed over: this object is no longer admitted, and another manages its target.")
-			return errNotOwner
-		}
+	refusal := grant.Refusal(r.connection.Name, request)
+	target := converge.RecordedTarget(r.obj)
+	if !r.env.Deleting || target == "" {
+		return refusal
 	}
-	return grant.Refusal(r.connection.Name, request)
+
+	// A deleted object that is not allowed can neither undo its work nor be believed in a hand-over.
+	// It goes once another object owns its target.
+	claimants, err := r.config.Store.Claimants(ctx, r.config.Kind.Name, target)
+	if err != nil {
+		return apiError{err}
+	}
+	hasNewOwner := slices.ContainsFunc(claimants, func(other v1alpha1.Object) bool {
+		return other.GetUID() != r.obj.GetUID() && converge.OwnedBy(other) == target
+	})
+	if !hasNewOwner {
+		return refusal
+	}
+	r.env.Warnf("Orphaned",
+		"Nothing was undone or handed over: this object is no longer admitted, and another manages its target.")
+	return errNotOwner
 }
 
-// disownIfDenied keeps a suspended object, which is not admitted, from holding a target that it may no longer manage.
+// disownIfDenied is all the admission that a suspended object gets. It must not keep a target that it may not manage.
 func (r *run) disownIfDenied(ctx context.Context) error {
-	if r.connection != nil {
-		if _, decision, err := r.config.Store.Decide(ctx, r.connection, r.config.Kind, r.obj); err != nil || decision != grant.Denied {
-			return err
-		}
+	if r.connection == nil {
+		return r.giveUpTarget(ctx)
+	}
+	_, decision, err := r.config.Store.Decide(ctx, r.connection, r.config.Kind, r.obj)
+	if err != nil || decision != grant.Denied {
+		return err
 	}
 	return r.giveUpTarget(ctx)
 }
 
-func (r *run) giveUpTarget(ctx context.Context) error {
-	stored := r.obj.CommonStatus()
-	stored.OwnedTarget, stored.KeptTarget = "", string(converge.RecordedTarget(r.obj))
-	return r.owners.Release(ctx, r.key())
-}
-
-// connect gives the run its Graph client, and says how fresh its reads must be.
+// connect gives the run its Graph client. The first time, it also says how fresh the run's reads must be.
 func (r *run) connect(ctx context.Context) error {
 	ready := r.connection.Status.Ready()
 	notReady := func(why string) *converge.Problem {
@@ -149,62 +165,15 @@ func (r *run) connect(ctx context.Context) error {
 	client, err := r.config.GraphClient(ctx, r.connection)
 	if problem, ok := errors.AsType[*converge.Problem](err); ok {
 		return notReady(problem.Message)
-	} else if err != nil {
-		return apiError{err}
 	}
-	first := r.env.Graph == nil
-	r.env.Use(client)
-	if first {
-		r.chooseFreshness()
-	}
-	return nil
-}
-
-// own takes the target, or steps aside for the object that has it.
-func (r *run) own(ctx context.Context) error {
-	target := r.resource.Target().In(r.env.TenantID)
-	owner, err := r.owners.Acquire(ctx, r.obj, target)
 	if err != nil {
 		return apiError{err}
 	}
-	if owner.ObjectKey == r.key() {
-		r.obj.CommonStatus().OwnedTarget, r.mem.conflictSince = string(target), time.Time{}
-		return asAPIError(r.setFinalizer(ctx, true))
+	isFirstTime := r.env.Graph == nil
+	r.env.Use(client)
+	if isFirstTime {
+		r.mem.lists.beginRun(r.env.Now)
+		r.env.Freshness = r.firstFreshness(r.crowds.beginReading(r.obj))
 	}
-	predecessor := r.obj.CommonStatus().Predecessor
-	switch {
-	case converge.OwnedBy(r.obj) == target && owner.ObjectKey == client.ObjectKey{Namespace: predecessor.Namespace, Name: predecessor.Name}:
-		return converge.Waitf(v1alpha1.ReasonConflict, "Taking over from %s, which is being deleted.", owner.ObjectKey)
-	case r.env.Deleting:
-		return errNotOwner
-	}
-	r.obj.CommonStatus().OwnedTarget = ""
-	if err := r.setFinalizer(ctx, false); err != nil {
-		return apiError{err}
-	}
-	return r.conflictWith(owner)
-}
-
-// conflictPatience is how long a newcomer waits for the owner's deletion, as in a rename, before it needs a person.
-const conflictPatience = time.Minute
-
-func (r *run) conflictWith(owner ownership.Owner) *converge.Problem {
-	if owner.Leaving {
-		r.mem.conflictSince = time.Time{}
-		return converge.Waitf(v1alpha1.ReasonConflict, "%s %s manages this target and is being deleted. This object takes over when it has gone.", r.config.Kind.Name, owner.ObjectKey)
-	}
-	if r.mem.conflictSince.IsZero() {
-		r.mem.conflictSince = r.env.Now
-	}
-	problem := converge.Waitf(v1alpha1.ReasonConflict,
-		"%s %s already manages this target, so this object writes nothing. Delete one of the two; this one takes over when the other goes.", r.config.Kind.Name, owner.ObjectKey)
-	// A restart does not begin the wait anew.
-	if health := r.obj.CommonStatus(); r.conflictPatienceLeft() <= 0 || health.IsStalled() && health.Ready().Reason == v1alpha1.ReasonConflict {
-		problem.Severity = converge.NeedsPerson
-	}
-	return problem
-}
-
-func (r *run) conflictPatienceLeft() time.Duration {
-	return r.mem.conflictSince.Add(conflictPatience).Sub(r.env.Now)
+	return nil
 }

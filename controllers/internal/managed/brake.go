@@ -2,56 +2,42 @@ package managed
 
 import (
 	"context"
-	"slices"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/brake"
 	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/dispatch"
 )
 
-// needsPermit reports whether a change counts against the connection's brake. One whose intent
-// is on record has been counted, so that a write which keeps failing does not turn the brake on.
-func (r *run) needsPermit(change converge.Change) bool {
-	return change.Withdraws && r.connection.Spec.RemovalBrake != nil && !r.env.Journal.Intends(change.Writes...)
-}
-
-func (r *run) permitsFor(changes []converge.Change) (count int32) {
-	for _, change := range changes {
-		if r.needsPermit(change) {
-			count++
-		}
+// askBrake gets permits for the removals that the plan would send now, and notes in status what the brake holds.
+func (r *run) askBrake(ctx context.Context, plan converge.Plan) (dispatch.Permits, error) {
+	if r.connection.Spec.RemovalBrake == nil {
+		return dispatch.Unlimited, nil
 	}
-	return count
-}
-
-// permittedSlice is nextSlice with only as many removals as the connection's brake lets through.
-func (r *run) permittedSlice(ctx context.Context, plan converge.Plan) ([]converge.Change, *converge.Problem, error) {
-	slice, held := nextSlice(plan.Changes, r.holdBack)
-	stored := r.obj.CommonStatus()
-	request := brake.Request{Now: r.permitsFor(slice), Planned: r.permitsFor(plan.Changes), Generation: r.obj.GetGeneration(), Held: stored.BrakedRemovals}
+	request := dispatch.Removals(plan, r.history())
 	if request.Now == 0 {
-		return slice, held, nil
+		return dispatch.Permits{}, nil
 	}
-	permits, heldRemovals, err := r.config.AskBrake(ctx, r.connection.Name, request)
+	status := r.obj.CommonStatus()
+	request.Generation, request.Held = r.obj.GetGeneration(), status.BrakedRemovals
+	granted, held, err := r.config.AskBrake(ctx, r.connection.Name, request)
 	if err != nil {
-		return nil, nil, err
+		return dispatch.Permits{}, err
 	}
-	stored.BrakedRemovals = heldRemovals
-	slice = slices.DeleteFunc(slice, func(change converge.Change) bool {
-		if !r.needsPermit(change) {
-			return false
-		}
-		permits--
-		return permits < 0
-	})
-	if len(slice) > 0 {
-		return slice, nil, nil
+	status.BrakedRemovals = held
+	refusal := converge.Stallf(v1alpha1.ReasonRemovalLimit,
+		"The removal brake of TenantConnection %q is on, and holds %s of this object; see status.pendingChanges. %s",
+		r.connection.Name, converge.Count(int(held.Count), "write"), brake.Commands(r.connection.Name))
+	return dispatch.Permits{Count: granted, Refusal: refusal}, nil
+}
+
+// forgetBrakedRemovals clears status.brakedRemovals once the object no longer wants those removals.
+// While they only wait, it stays, because it is also what ties an approval to them.
+func (r *run) forgetBrakedRemovals(plan converge.Plan) {
+	status := r.obj.CommonStatus()
+	isBraked := r.env.Enforcing && r.connection.Spec.RemovalBrake != nil
+	isSameSpec := status.BrakedRemovals.Generation == r.obj.GetGeneration()
+	if !isBraked || !isSameSpec || !plan.MayWithdraw() {
+		status.BrakedRemovals = v1alpha1.BrakedRemovals{}
 	}
-	others := slices.Clone(plan.Changes)
-	if plan.WithoutResets != nil {
-		others = plan.WithoutResets()
-	}
-	slice, _ = nextSlice(slices.DeleteFunc(others, func(change converge.Change) bool { return change.Withdraws }), r.holdBack)
-	return slice, converge.Stallf(v1alpha1.ReasonRemovalLimit, "The removal brake of TenantConnection %q is on, and holds %s of this object; see status.pendingChanges. %s",
-		r.connection.Name, converge.Count(int(heldRemovals.Count), "write"), brake.Commands(r.connection.Name)), nil
 }

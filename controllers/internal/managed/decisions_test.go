@@ -1,7 +1,6 @@
 package managed
 
 import (
-	"strings"
 	"testing"
 	"time"
 
@@ -12,36 +11,6 @@ import (
 	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
-
-func TestNextSlice(t *testing.T) {
-	// A change is its subject and its stage; "i" makes it independent, and "h" held back.
-	for plan, want := range map[string]string{
-		"a0 b0 c1":       "a b",
-		"a0h b0 c1i":     "b",
-		"a0h b1":         "",
-		"a0h b1i c1 d2i": "b c",
-		"a0h a1i":        "",
-		"a0h b1ih c2i":   "c",
-	} {
-		var changes []converge.Change
-		for _, word := range strings.Fields(plan) {
-			changes = append(changes, converge.Change{Subject: word[:1], Stage: int(word[1] - '0'), Independent: strings.Contains(word[2:], "i"), Warning: word[2:]})
-		}
-		slice, held := nextSlice(changes, func(change converge.Change) *converge.Problem {
-			if strings.Contains(change.Warning, "h") {
-				return converge.Waitf("Held", "%s", change.Subject)
-			}
-			return nil
-		})
-		var got []string
-		for _, change := range slice {
-			got = append(got, change.Subject)
-		}
-		if strings.Join(got, " ") != want || (held != nil) != strings.Contains(plan, "h") || held != nil && held.Message != "a" {
-			t.Errorf("%s: got %q held by %v, want %q", plan, got, held, want)
-		}
-	}
-}
 
 func TestHidesWork(t *testing.T) {
 	ready := func(reason string) *metav1.Condition {

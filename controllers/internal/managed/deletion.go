@@ -25,7 +25,7 @@ func (r *run) beforeUndo(ctx context.Context) (next queue.Requeue, undoNow bool,
 		return queue.Never, false, err
 	}
 	mustUndo := converge.MustUndo(r.config.Kind, r.obj, r.resource, r.env)
-	if handedOver || !mustUndo && !converge.AwaitsSuccessor(r.config.Kind, r.obj) {
+	if handedOver || !mustUndo && !converge.AwaitsSuccessor(r.obj, r.resource) {
 		return queue.Never, false, r.release(ctx)
 	}
 	uninstalling, err := r.isUninstalling(ctx)
@@ -73,11 +73,12 @@ func (r *run) isUninstalling(ctx context.Context) (bool, error) {
 
 // release lets a deleted object go.
 func (r *run) release(ctx context.Context) error {
-	held := status.HasFinalizer(r.obj)
+	hadFinalizer := status.HasFinalizer(r.obj)
 	if err := r.setFinalizer(ctx, false); err != nil {
 		return err
 	}
-	if held && r.obj.CommonSpec().Suspend && r.env.Enforcing && !converge.Orphans(r.config.Kind, r.obj) {
+	wouldHaveUndone := hadFinalizer && r.env.Enforcing && !converge.Orphans(r.config.Kind, r.obj)
+	if wouldHaveUndone && r.obj.CommonSpec().Suspend {
 		r.env.Warnf(v1alpha1.ReasonSuspended, "The object was deleted while suspended, so nothing was undone in Graph.")
 	}
 	r.unsaved = false

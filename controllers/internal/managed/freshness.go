@@ -2,92 +2,117 @@ package managed
 
 import (
 	"context"
-	"slices"
 	"time"
 
-	"github.com/tenantlink/tenantlink/controllers/internal/status"
 	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
+	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-const (
-	// maxListAge is how old a list may be that a creation rests on.
-	maxListAge = time.Minute
-	// crowdConfirmation is how long the writes of a crowd gather before one list confirms them.
-	crowdConfirmation = 10 * time.Second
-)
+// listFloor is the earliest that a shared list may have begun if it is to serve one object. An older list would
+// show less than the object has already read, written or been told.
+type listFloor struct {
+	notBefore time.Time
+	// secondLookAt is when to read once more after news from another object, because the first read may have lagged.
+	secondLookAt time.Time
+}
 
-// chooseFreshness says which lists may serve the run: one of this round for a routine check,
-// one made since its change for an object in a crowd, and otherwise none.
-func (r *run) chooseFreshness() {
-	if followUp := r.mem.followUpAt; !followUp.IsZero() && !r.env.Now.Before(followUp) {
-		r.mem.freshAfter, r.mem.followUpAt = latest(r.mem.freshAfter, followUp), time.Time{}
+// outdate refuses the lists that were begun by a time.
+func (f *listFloor) outdate(at time.Time) { f.notBefore = graph.JustAfter(at) }
+
+// noteNews refuses the lists from before another object's news, and plans the second look.
+func (f *listFloor) noteNews(at time.Time) {
+	f.outdate(at)
+	f.secondLookAt = at.Add(journal.UnknownWindow)
+}
+
+// beginRun makes this run the second look, if that is due.
+func (f *listFloor) beginRun(now time.Time) {
+	if !f.secondLookAt.IsZero() && !now.Before(f.secondLookAt) {
+		f.notBefore = latest(f.notBefore, f.secondLookAt)
+		f.secondLookAt = time.Time{}
 	}
-	seen := r.crowds.aboutToRead(r.obj)
+}
+
+// newObjectBackground is how old a default policy may be for a new object. Such an object has dropped no setting,
+// so it only describes what it inherits, and decides nothing by it.
+const newObjectBackground = 5 * time.Second
+
+// firstFreshness returns the cheapest reads that could serve the run.
+func (r *run) firstFreshness(crowd crowdView) converge.Freshness {
+	reads, floor := r.config.Kind.Reads, r.mem.lists.notBefore
 	switch {
+	case reads == converge.ReadsEverything:
+		return converge.Freshness{}
 	case r.routine:
-		r.env.Routine = true
-		r.env.Freshness = graph.Freshness{Shared: true, NotBefore: latest(r.lastTick(), r.mem.freshAfter), Readers: seen.checkedWith}
-		r.env.Background = r.env.Freshness
-	case r.config.Kind.ReadsLists && !r.env.Deleting && seen.changedWith >= graph.Crowd:
-		r.inCrowd = true
-		r.env.Background = graph.Freshness{Shared: true, NotBefore: latest(seen.changedAt, r.env.Now.Add(-r.interval()))}
-		r.env.Freshness = graph.Freshness{Shared: true, NotBefore: latest(r.env.Background.NotBefore, r.mem.freshAfter), Readers: seen.changedWith}
+		return converge.RoutineCheck(latest(r.roundStart(), floor), crowd.checkedWith)
+	case reads == converge.SharesLists && crowd.changedWith >= graph.Crowd && !r.env.Deleting:
+		sinceChange := latest(crowd.changedAt, r.env.Now.Add(-r.interval()))
+		return converge.InCrowd(latest(sinceChange, floor), sinceChange, crowd.changedWith)
 	case r.saved.CommonStatus().ObservedGeneration < 1:
-		// A new object has dropped nothing, so what it inherits is only described.
-		r.env.Background = graph.Freshness{Shared: true, NotBefore: r.env.Now.Add(-5 * time.Second)}
+		return converge.OwnReads(r.env.Now.Add(-newObjectBackground))
 	default:
-		r.env.Background = graph.Freshness{Shared: true, NotBefore: graph.JustAfter(r.env.Now)}
+		return converge.OwnReads(graph.JustAfter(r.env.Now))
 	}
 }
 
-// plan observes and diffs, until it has a plan whose reads are good enough for its writes.
-func (r *run) plan(ctx context.Context) (plan converge.Plan, err error) {
-	for relisted := false; ; {
-		r.env.Now = r.config.Clock.Now()
-		if !r.env.Routine {
-			r.mem.freshAfter = graph.JustAfter(r.env.Now)
-		}
-		restoreRecord := r.rememberRecord()
-		if r.inCrowd && len(r.applied) > 0 {
-			plan = converge.Rediff(r.env, r.resource) // A later list confirms the whole crowd's writes.
-		} else if plan, err = converge.Evaluate(ctx, r.env, r.resource); err != nil {
-			return plan, err
-		}
-		if !r.env.Enforcing || len(plan.Changes) == 0 || !plan.Provisional && !r.inCrowd {
-			return plan, nil
-		}
-		// Only what is created may rest on a list. What is changed or removed has a value that must be read just before.
-		creates := r.inCrowd && !slices.ContainsFunc(plan.Changes, func(change converge.Change) bool { return change.Action != converge.Create })
-		switch recent := len(r.applied) > 0 || r.env.Now.Sub(r.env.Freshness.NotBefore) <= maxListAge; {
-		case creates && recent:
-			return plan, nil
-		case creates && !relisted:
-			r.env.Freshness.NotBefore, relisted = r.env.Now.Add(-maxListAge/2), true
-		default:
-			r.inCrowd = false
-			r.env.ReadAfresh()
-		}
-		restoreRecord()
-		// Resolve reads too, such as the keys that the sign-in check goes by.
-		r.resolved = false
-		if err := r.admit(ctx); err != nil {
-			return plan, err
-		}
+// plan returns a plan whose reads are good enough for its changes, and keeps its result in the working copy.
+// It starts with the run's cheap reads, and reads again only if those show that there is something to write.
+func (r *run) plan(ctx context.Context) (converge.Plan, error) {
+	result, err := r.observeAndDiff(ctx)
+	if err == nil && r.needsNewerLists(result.Plan) {
+		result, err = r.startOver(ctx, r.env.Freshness.Renewed(r.env.Now))
 	}
+	if err == nil && r.needsOwnReads(result.Plan) {
+		result, err = r.startOver(ctx, r.env.Freshness.WithOwnReads())
+	}
+	if err != nil {
+		return converge.Plan{}, err
+	}
+	r.env.Keep(result)
+	return result.Plan, nil
 }
 
-// rememberRecord returns a function that takes back what the next diff notes from lists, for when its plan is not used.
-func (r *run) rememberRecord() (restore func()) {
-	if !r.inCrowd && !r.env.Routine || !r.config.Kind.ReadsLists {
-		return func() {}
+// needsNewerLists reports whether a plan could rest on the crowd's lists, if only they were not so old.
+func (r *run) needsNewerLists(plan converge.Plan) bool {
+	return r.needsOwnReads(plan) && r.env.Freshness.Permits(plan.Pending())
+}
+
+// needsOwnReads reports whether a plan has changes that must not be sent on the strength of its reads.
+func (r *run) needsOwnReads(plan converge.Plan) bool {
+	pending := plan.Pending()
+	if !r.env.Enforcing || len(pending) == 0 {
+		return false
 	}
-	before, events := clone(r.obj), len(r.env.Events)
-	return func() {
-		status.Copy(before, r.obj)
-		r.env.Events = r.env.Events[:events]
-		r.mem.unknown.Restore()
+	// A run that has begun to create goes on from the lists that it began with.
+	isOutdated := r.env.Freshness.IsOutdated(r.env.Now) && !r.attempts.AnyAccepted()
+	return isOutdated || !r.env.Freshness.Permits(pending)
+}
+
+// startOver plans again from better reads. That includes Resolve, whose reads can decide a write too:
+// the sign-in check of a claims policy goes by the keys that Resolve has read.
+func (r *run) startOver(ctx context.Context, freshness converge.Freshness) (converge.Result, error) {
+	r.env.Freshness, r.resolved = freshness, false
+	if err := r.admit(ctx); err != nil {
+		return converge.Result{}, err
 	}
+	return r.observeAndDiff(ctx)
+}
+
+func (r *run) observeAndDiff(ctx context.Context) (converge.Result, error) {
+	r.env.Now = r.config.Clock.Now()
+	if !r.env.Freshness.IsRoutine() {
+		r.mem.lists.outdate(r.env.Now)
+	}
+	// An object in a crowd does not read back what it has created. It goes by the journal, as it would if reads
+	// lagged, and one later list confirms the writes of the whole crowd.
+	goesByJournal := r.env.Freshness.IsInCrowd() && r.attempts.AnyAccepted()
+	if !goesByJournal {
+		if err := r.resource.Observe(ctx, r.env); err != nil {
+			return converge.Result{}, err
+		}
+	}
+	return r.resource.Diff(r.env), nil
 }
 
 func latest(a, b time.Time) time.Time {

@@ -28,22 +28,23 @@ func (r *run) handOver(ctx context.Context) (bool, error) {
 	if target == "" {
 		return false, nil
 	}
-	rivals, err := r.config.Store.Rivals(ctx, r.config.Kind.Name, target)
+	claimants, err := r.config.Store.Claimants(ctx, r.config.Kind.Name, target)
 	if err != nil {
 		return false, err
 	}
-	if slices.ContainsFunc(rivals, func(rival v1alpha1.Object) bool { return rival.CommonStatus().Predecessor.UID == r.obj.GetUID() }) {
+	if slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool { return claimant.CommonStatus().Predecessor.UID == r.obj.GetUID() }) {
 		return true, nil
 	}
-	admitted := slices.ContainsFunc(rivals, func(rival v1alpha1.Object) bool { return rival.GetUID() == r.obj.GetUID() })
-	i := slices.IndexFunc(rivals, func(rival v1alpha1.Object) bool { return converge.CanSucceed(r.config.Kind, rival, r.obj) })
+	admitted := slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool { return claimant.GetUID() == r.obj.GetUID() })
+	i := slices.IndexFunc(claimants, func(claimant v1alpha1.Object) bool { return converge.CanSucceed(r.config.Kind, claimant, r.obj) })
 	if !admitted || i < 0 {
 		return false, nil
 	}
-	if owner, err := r.owners.Acquire(ctx, r.obj, target); err != nil || owner.ObjectKey != r.key() {
+	owner, err := r.owners.Acquire(ctx, r.obj, target)
+	if err != nil || owner.ObjectKey != r.key() {
 		return false, err
 	}
-	err = r.commitHandOver(ctx, clone(rivals[i]))
+	err = r.commitHandOver(ctx, clone(claimants[i]))
 	if apierrors.IsConflict(err) || apierrors.IsNotFound(err) {
 		return false, status.ErrOvertaken
 	}
@@ -59,7 +60,7 @@ func (r *run) commitHandOver(ctx context.Context, successor v1alpha1.Object) err
 	}
 	converge.HandOver(r.config.Kind, r.obj, successor)
 	status.SetReady(&successor.CommonStatus().Health, successor.GetGeneration(), r.env.Now,
-		converge.Waitf(v1alpha1.ReasonConflict, "Taking over from %s, which is being deleted.", r.key()), "")
+		takingOver(r.key()), "")
 	if err := r.config.Client.Status().Update(ctx, successor); err != nil {
 		return err
 	}

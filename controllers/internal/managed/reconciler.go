@@ -1,7 +1,7 @@
 // Package managed holds the one loop that the objects of every namespaced kind go through.
 //
 // A run is the work on one object from a trigger to a new Ready condition: admit, then plan and
-// apply in turns, then report. A reconcile never sleeps, so pacing may spread a run over many.
+// send in turns, then report. A reconcile never sleeps, so pacing may spread a run over many.
 package managed
 
 import (
@@ -68,6 +68,7 @@ type Reconciler struct {
 	quota  *queue.WorkerQuota
 	owners *ownership.Registry
 	crowds *crowds
+	bursts *bursts
 
 	mu       sync.Mutex
 	memories map[client.ObjectKey]*memory
@@ -86,29 +87,33 @@ type memory struct {
 	run     *run
 	unknown journal.UnknownOutcome
 	retries status.Retries
-	// freshAfter is the time before which a snapshot is older than what the object has already seen.
-	freshAfter time.Time
-	// followUpAt is a second look after a Refresh, in case the first met a lagging read.
-	followUpAt time.Time
-	// deletingSince, conflictSince and pausingSince are when this process first saw the object so.
-	deletingSince, conflictSince, pausingSince time.Time
+	lists   listFloor
+	// These are when this process first saw the object being deleted, in conflict, or wanting a change with a Delay.
+	deletingSince, conflictSince, delayedSince time.Time
 }
 
 // NewReconciler returns a Reconciler that remembers nothing.
 func NewReconciler(config Config) *Reconciler {
+	wake := func(key client.ObjectKey) { config.Timers.Enqueue(key, false) }
 	return &Reconciler{
-		config: config, quota: queue.NewWorkerQuota(config.Timers.Enqueue), crowds: newCrowds(config.Timers.Enqueue),
-		owners:   ownership.NewRegistry(config.Kind.Name, config.Store, func(key client.ObjectKey) { config.Timers.Enqueue(key, false) }),
-		memories: map[client.ObjectKey]*memory{}, refreshes: map[client.ObjectKey]time.Time{},
+		config:    config,
+		quota:     queue.NewWorkerQuota(config.Timers.Enqueue),
+		owners:    ownership.NewRegistry(config.Kind.Name, config.Store, wake),
+		crowds:    newCrowds(),
+		bursts:    newBursts(config.Timers.Enqueue),
+		memories:  map[client.ObjectKey]*memory{},
+		refreshes: map[client.ObjectKey]time.Time{},
 	}
 }
 
 // Reconcile takes one object a step further and says when to come back. It never sleeps.
 // Its error is a failure of the API server; whatever Graph does ends up in status.
 func (c *Reconciler) Reconcile(ctx context.Context, key client.ObjectKey) (queue.Requeue, error) {
-	if wait := c.crowds.holdFor(key, c.config.Clock.Now()); wait > 0 {
+	if wait := c.bursts.delayLeft(key, c.config.Clock.Now()); wait > 0 {
 		return queue.Requeue{After: wait}, nil
 	}
+	c.bursts.releaseWith(key, c.config.Clock.Now())
+
 	obj, err := c.load(ctx, key)
 	if apierrors.IsNotFound(err) {
 		return queue.Never, c.forget(ctx, key)
@@ -148,8 +153,9 @@ func (c *Reconciler) Reconcile(ctx context.Context, key client.ObjectKey) (queue
 		// The results of some writes did not reach status, so their saved intents are all that is known.
 		mem.unknown.Raise(c.config.Clock.Now())
 	}
-	// A Refresh that came in the middle of a run is for the next one.
-	if errors.Is(err, status.ErrOvertaken) || err == nil && mem.run == nil && c.awaitsRefresh(key) {
+	// A Refresh that came in the middle of a run is for the next one, which must start now.
+	hasEnded := err == nil && mem.run == nil
+	if errors.Is(err, status.ErrOvertaken) || hasEnded && c.awaitsRefresh(key) {
 		return queue.Soon, nil
 	}
 	return next, client.IgnoreNotFound(err)
@@ -167,13 +173,15 @@ func (c *Reconciler) load(ctx context.Context, key client.ObjectKey) (v1alpha1.O
 	if mem == nil || mem.version == "" {
 		return obj, nil
 	}
-	if order, err := resourceversion.CompareResourceVersion(obj.GetResourceVersion(), mem.version); err == nil && order >= 0 {
+	order, err := resourceversion.CompareResourceVersion(obj.GetResourceVersion(), mem.version)
+	if err == nil && order >= 0 {
 		return obj, nil
 	}
 	obj = c.config.Kind.New()
 	return obj, c.config.Live.Get(ctx, key, obj)
 }
 
+// recall returns what is remembered of an object. A new object of the same name, or a new record, starts afresh.
 func (c *Reconciler) recall(ctx context.Context, obj v1alpha1.Object) (*memory, error) {
 	key := client.ObjectKeyFromObject(obj)
 	c.mu.Lock()

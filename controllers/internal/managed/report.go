@@ -12,15 +12,14 @@ import (
 	"github.com/tenantlink/tenantlink/controllers/internal/queue"
 	"github.com/tenantlink/tenantlink/controllers/internal/status"
 	"github.com/tenantlink/tenantlink/internal/converge"
-	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
 const letGoAdvice = " To finish the deletion without changing Graph, set spec.deletionPolicy to Orphan."
 
-// admissionReasons no longer hold once a run is at work.
+// admissionReasons say why an object was not admitted. They are out of date once a run is at work.
 var admissionReasons = []string{v1alpha1.ReasonConnectionNotReady, v1alpha1.ReasonNotAllowed, v1alpha1.ReasonConflict}
 
-// conclude ends a run whose last plan has nothing that can be done now.
+// conclude ends a run whose last plan has nothing that can be sent now.
 func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, error) {
 	if plan.Skipped {
 		r.mem.retries = status.Retries{}
@@ -31,6 +30,7 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 	if problem == nil && r.env.Deleting {
 		return queue.Never, r.release(ctx)
 	}
+
 	next := r.nextCheck(plan.Recheck)
 	if problem == nil {
 		r.mem.retries = status.Retries{}
@@ -41,19 +41,9 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 			next = queue.Requeue{After: backoff}
 		}
 	}
-	switch age, unconfirmed := r.env.Journal.Unconfirmed(); {
-	case !unconfirmed:
-		r.crowds.served(r.obj)
-	case r.inCrowd:
-		next.After = min(next.After, converge.Clamp(age, crowdConfirmation, r.config.Kind.Lag/5))
-	default:
-		next.After = min(next.After, converge.Clamp(age, 2*time.Second, r.config.Kind.Lag/5))
-	}
-	if r.env.Journal.IsUnknown() {
-		next.After = min(next.After, journal.UnknownWindow/3)
-	}
-	if wait, undecided := r.env.Journal.AwaitsAbsence(); undecided {
-		next.After = min(next.After, wait)
+	next.After = r.soonerForJournal(next.After)
+	if _, unconfirmed := r.env.Journal.Unconfirmed(); !unconfirmed {
+		r.crowds.finish(r.obj)
 	}
 	return next, r.report(ctx, problem)
 }
@@ -62,10 +52,11 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 func remainingProblem(env *converge.Env, plan converge.Plan) *converge.Problem {
 	_, unconfirmed := env.Journal.Unconfirmed()
 	_, undecided := env.Journal.AwaitsAbsence()
+	pending := len(plan.Pending())
 	switch {
-	case !env.Enforcing && len(plan.Changes) > 0:
+	case !env.Enforcing && pending > 0:
 		problem := converge.Stallf(v1alpha1.ReasonDrifted, "Graph differs from the spec; status.pendingChanges lists %s. "+
-			"Correct the spec, or set spec.mode to Enforce to correct Graph.", converge.Count(len(plan.Changes), "change"))
+			"Correct the spec, or set spec.mode to Enforce to correct Graph.", converge.Count(pending, "change"))
 		if plan.Problem != nil {
 			problem.Message += " Also: " + plan.Problem.Message
 		}
@@ -75,7 +66,7 @@ func remainingProblem(env *converge.Env, plan converge.Plan) *converge.Problem {
 	case env.Journal.IsUnknown():
 		return converge.Waitf(v1alpha1.ReasonProgressing, "An earlier write got no reply. Waiting to see whether Graph made it.")
 	case (unconfirmed || undecided) && env.Deleting:
-		// A successor of this object would otherwise take a lagging read for the truth.
+		// The journal goes with the object. A new object for the target would take a lagging read for the truth.
 		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show that this object's work is undone.")
 	default:
 		return nil
@@ -87,8 +78,9 @@ func (r *run) fail(ctx context.Context, cause *converge.Problem) (queue.Requeue,
 	if cause.Reason == v1alpha1.ReasonConnectionNotReady && cause.Severity == converge.Suspected {
 		r.config.RecheckConnection(r.obj.CommonSpec().ConnectionRef.Name)
 	}
-	if cause.Reason != v1alpha1.ReasonConnectionNotReady { // Those who wait for their connection start together.
-		r.crowds.served(r.obj)
+	// Objects that wait for their connection will all start together, so they stay a crowd.
+	if cause.Reason != v1alpha1.ReasonConnectionNotReady {
+		r.crowds.finish(r.obj)
 	}
 	problem, backoff := r.mem.retries.Judge(r.key().String(), cause, &r.obj.CommonStatus().Health, r.slowestRetry())
 	next := queue.Requeue{After: backoff, Routine: r.routine || problem.Severity == converge.NeedsPerson}
@@ -96,13 +88,18 @@ func (r *run) fail(ctx context.Context, cause *converge.Problem) (queue.Requeue,
 		next.After = min(next.After, left)
 	}
 	if r.env.Deleting && problem.Reason == v1alpha1.ReasonNotAllowed {
-		next.After = min(next.After, time.Minute) // It may go once another has its target, and looking costs no request.
+		// It may go once another object has its target, and looking for that costs no request to Graph.
+		next.After = min(next.After, time.Minute)
 	}
+
+	// A 404 for a write may be about anything that the write names, so only one for a read counts.
+	targetIsGone := problem.Reason == v1alpha1.ReasonTargetNotFound && problem.Severity == converge.NeedsPerson && !r.writeFailed
+	wasOnlyChecking := r.routine && !r.attempts.AnyAccepted() && !r.writeFailed
 	switch {
-	case r.env.Deleting && problem.Reason == v1alpha1.ReasonTargetNotFound && problem.Severity == converge.NeedsPerson && !r.writeFailed:
+	case r.env.Deleting && targetIsGone:
 		r.env.Warnf(problem.Reason, "Nothing was undone, because what the object managed is gone. %s", problem.Message)
 		return queue.Never, r.release(ctx)
-	case r.routine && len(r.applied) == 0 && !r.writeFailed && r.mem.retries.RidesOut(problem):
+	case wasOnlyChecking && r.mem.retries.KeepsReady(problem):
 		return next, nil
 	default:
 		return next, r.report(ctx, problem)
@@ -140,7 +137,7 @@ func (r *run) reportSuspended(ctx context.Context) error {
 // announceWork sets Progressing unless the conditions already tell the truth, and reports whether it did.
 func (r *run) announceWork(waitingToWrite bool) bool {
 	health := &r.obj.CommonStatus().Health
-	writesGetThrough := len(r.applied) > 0 && len(r.slice) > 0
+	writesGetThrough := r.attempts.AnyAccepted() && len(r.batch) > 0
 	if !hidesWork(health.Ready(), r.obj.GetGeneration(), waitingToWrite, writesGetThrough) {
 		return false
 	}
@@ -149,8 +146,10 @@ func (r *run) announceWork(waitingToWrite bool) bool {
 	return true
 }
 
-// hidesWork reports whether Ready, as it stands, would mislead while a run is at work. A retry keeps
-// its last reason until a write gets through, and a repair keeps Ready unless it has to wait.
+// hidesWork reports whether Ready, as it stands, would mislead someone while a run is at work.
+//
+// Changing it at every run would make it flicker. So an object that retries keeps its last reason until a write gets
+// through, and an object that repairs drift stays Ready unless it has to wait.
 func hidesWork(ready *metav1.Condition, generation int64, waitingToWrite, writesGetThrough bool) bool {
 	if ready == nil || ready.ObservedGeneration != generation {
 		return true

@@ -21,73 +21,102 @@ func asAPIError(err error) error {
 	return apiError{err}
 }
 
-// saveIntent saves status before a write to Graph. It fails if the run was planned
-// from a spec or a status that is no longer the API server's.
+// A run works on a copy of the object, r.obj. It also remembers in r.saved what it last read or wrote. If the API
+// server reports a conflict, comparing its object with r.saved shows whether anything that matters has changed.
+
+// saveIntent saves status before a write to Graph.
+// It fails with ErrOvertaken if the write was planned from a spec or a status that is no longer the API server's.
 func (r *run) saveIntent(ctx context.Context) error {
 	if status.Same(r.obj, r.saved) {
-		// A retry has nothing new to save, and so no conflict to tell it that the cache is behind.
+		// A retry has nothing new to save, so no conflict would tell it that the cache is behind. It has to look.
 		latest, err := r.readLive(ctx)
-		if err == nil && (!r.isFor(latest) || !status.Same(latest, r.saved)) {
-			r.mem.version, err = latest.GetResourceVersion(), status.ErrOvertaken
+		if err != nil || r.isPlannedFrom(latest) {
+			return err
 		}
-		return err
+		r.mem.version = latest.GetResourceVersion()
+		return status.ErrOvertaken
 	}
-	stored, err := r.save(ctx, func(latest v1alpha1.Object) bool { return r.isFor(latest) && status.Same(latest, r.saved) })
+	stored, err := r.save(ctx, forIntent)
 	if err == nil && !r.isFor(stored) {
-		return status.ErrOvertaken // Earlier results were saved over a newer spec, from which this intent was not planned.
+		// The results of earlier writes had to be saved over a newer spec. This write is not planned from that.
+		return status.ErrOvertaken
 	}
 	return err
 }
 
 // saveResults saves status if it has changed.
 func (r *run) saveResults(ctx context.Context) error {
-	_, err := r.save(ctx, func(latest v1alpha1.Object) bool { return status.Same(latest, r.saved) })
+	if status.Same(r.obj, r.saved) {
+		r.noteSaved()
+		return nil
+	}
+	_, err := r.save(ctx, forResults)
 	return err
 }
 
-// save writes the run's status, and returns the object as it is then stored. After a conflict it writes all the same if the
-// API server's copy is compatible, and always if Graph has been told something: that must be saved whatever else has changed.
-func (r *run) save(ctx context.Context, compatible func(latest v1alpha1.Object) bool) (stored v1alpha1.Object, err error) {
-	if stored = r.obj; !status.Same(r.obj, r.saved) {
-		err := retry.RetryOnConflict(retry.DefaultRetry, func() error {
-			// The client decodes the reply into what it is given, and the resource points into the working copy.
-			stored = clone(r.obj)
-			return r.updateStatus(ctx, stored, compatible)
-		})
-		if err != nil {
-			return nil, err
+type savePurpose int
+
+const (
+	forResults savePurpose = iota
+	forIntent
+)
+
+// save writes the run's status, and returns the object as the API server then has it.
+func (r *run) save(ctx context.Context, purpose savePurpose) (stored v1alpha1.Object, err error) {
+	err = retry.RetryOnConflict(retry.DefaultRetry, func() error {
+		// The client overwrites what it is given with the reply, and the resource points into r.obj.
+		stored = clone(r.obj)
+		updateErr := r.config.Client.Status().Update(ctx, stored)
+		if apierrors.IsConflict(updateErr) {
+			if err := r.catchUp(ctx, purpose); err != nil {
+				return err
+			}
 		}
+		return updateErr
+	})
+	if err != nil {
+		return nil, err
 	}
+	r.saved = clone(r.obj)
+	r.noteVersion(stored)
+	r.noteSaved()
+	return stored, nil
+}
+
+// catchUp prepares another try after a conflict. It returns ErrOvertaken if the run must start again instead.
+func (r *run) catchUp(ctx context.Context, purpose savePurpose) error {
+	latest, err := r.readLive(ctx)
+	if err != nil {
+		return err
+	}
+	r.noteVersion(latest)
+	switch {
+	case latest.GetUID() != r.obj.GetUID():
+		return status.ErrOvertaken
+	case r.unsaved:
+		// Only this run knows what Graph has been told, so that is saved whatever else has changed.
+	case !status.Same(latest, r.saved):
+		return status.ErrOvertaken
+	case purpose == forIntent && !r.isFor(latest):
+		return status.ErrOvertaken
+	}
+	r.obj.SetFinalizers(latest.GetFinalizers())
+	return nil
+}
+
+func (r *run) isPlannedFrom(latest v1alpha1.Object) bool {
+	return r.isFor(latest) && status.Same(latest, r.saved)
+}
+
+func (r *run) noteSaved() {
 	r.unsaved = false
 	r.mem.unknown.Saved()
 	r.flushEvents()
-	return stored, nil
 }
 
 func (r *run) readLive(ctx context.Context) (v1alpha1.Object, error) {
 	latest := r.config.Kind.New()
 	return latest, r.config.Live.Get(ctx, r.key(), latest)
-}
-
-func (r *run) updateStatus(ctx context.Context, sent v1alpha1.Object, compatible func(latest v1alpha1.Object) bool) error {
-	err := r.config.Client.Status().Update(ctx, sent)
-	if err == nil {
-		r.saved = clone(r.obj)
-		r.noteVersion(sent)
-	}
-	if !apierrors.IsConflict(err) {
-		return err
-	}
-	latest, readErr := r.readLive(ctx)
-	if readErr != nil {
-		return readErr
-	}
-	r.noteVersion(latest)
-	if latest.GetUID() != r.obj.GetUID() || !r.unsaved && !compatible(latest) {
-		return status.ErrOvertaken
-	}
-	r.obj.SetFinalizers(latest.GetFinalizers())
-	return err
 }
 
 func (r *run) noteVersion(stored client.Object) {

@@ -38,32 +38,36 @@ func (c *Reconciler) Setup(mgr ctrl.Manager) error {
 		Complete(c.config.Timers.Reconciler(c.Reconcile))
 }
 
-// NeedsWork is status.NeedsWork, and notes when each change that passes was seen: any list made later can serve it.
+// NeedsWork is status.NeedsWork. For a kind that shares lists, it also notes when each change was seen.
 func (c *Reconciler) NeedsWork() predicate.Predicate {
-	if !c.config.Kind.ReadsLists {
+	if c.config.Kind.Reads != converge.SharesLists {
 		return status.NeedsWork()
 	}
 	return predicate.And(status.NeedsWork(), predicate.Funcs{
 		CreateFunc: func(e event.CreateEvent) bool {
-			at := c.config.Clock.Now()
-			if !e.IsInInitialList {
-				at = graph.JustAfter(at)
+			obj, now := e.Object.(v1alpha1.Object), c.config.Clock.Now()
+			if e.IsInInitialList {
+				c.crowds.noteChange(obj, now)
+				return true
 			}
-			c.crowds.notice(e.Object.(v1alpha1.Object), at, !e.IsInInitialList)
+			c.crowds.noteChange(obj, graph.JustAfter(now))
+			c.bursts.arrive(client.ObjectKeyFromObject(obj), obj.CommonSpec().ConnectionRef.Name, graph.JustAfter(now))
 			return true
 		},
 		UpdateFunc: func(e event.UpdateEvent) bool {
-			c.crowds.notice(e.ObjectNew.(v1alpha1.Object), graph.JustAfter(c.config.Clock.Now()), false)
+			c.crowds.noteChange(e.ObjectNew.(v1alpha1.Object), graph.JustAfter(c.config.Clock.Now()))
+			c.bursts.forget(client.ObjectKeyFromObject(e.ObjectNew))
 			return true
 		},
 		DeleteFunc: func(e event.DeleteEvent) bool {
 			c.crowds.forget(client.ObjectKeyFromObject(e.Object))
+			c.bursts.forget(client.ObjectKeyFromObject(e.Object))
 			return true
 		},
 	})
 }
 
-// ObjectChanged wakes those who wait for an object: its rivals, its connection, and the kinds that build on it.
+// ObjectChanged wakes those who wait for an object: its claimants, its connection, and the kinds that build on it.
 // Before is nil for a new object, and after for one that is gone.
 func (c *Reconciler) ObjectChanged(ctx context.Context, before, after v1alpha1.Object) error {
 	err := c.offerAsSuccessor(ctx, after)
@@ -85,23 +89,34 @@ func (c *Reconciler) offerAsSuccessor(ctx context.Context, obj v1alpha1.Object) 
 	return c.owners.WakeLeaving(ctx, target.In(connection.Spec.TenantID.Lower()))
 }
 
-// tellConnection wakes a connection that waits for its last user to go, or counts what its brake holds.
+// tellConnection wakes a connection that must count anew what its brake holds, or that waits for its last user to go.
 func (c *Reconciler) tellConnection(ctx context.Context, before, after v1alpha1.Object) error {
-	name, held := before.CommonSpec().ConnectionRef.Name, v1alpha1.BrakedRemovals{}
-	left := after == nil || status.HasFinalizer(before) && !status.HasFinalizer(after) || after.CommonSpec().ConnectionRef.Name != name
-	if !left {
-		held = after.CommonStatus().BrakedRemovals
+	name := before.CommonSpec().ConnectionRef.Name
+	hasLeft := hasLeftConnection(before, after)
+	var braked v1alpha1.BrakedRemovals
+	if !hasLeft {
+		braked = after.CommonStatus().BrakedRemovals
 	}
-	if held != before.CommonStatus().BrakedRemovals {
+	if braked != before.CommonStatus().BrakedRemovals {
 		c.config.RecheckConnection(name)
-	} else if left {
-		connection, err := c.config.Store.Connection(ctx, name)
-		if err != nil || connection == nil || connection.DeletionTimestamp == nil {
-			return err
-		}
+		return nil
+	}
+	if !hasLeft {
+		return nil
+	}
+	connection, err := c.config.Store.Connection(ctx, name)
+	if connection != nil && connection.DeletionTimestamp != nil {
 		c.config.RecheckConnection(name)
 	}
-	return nil
+	return err
+}
+
+func hasLeftConnection(before, after v1alpha1.Object) bool {
+	if after == nil {
+		return true
+	}
+	lostFinalizer := status.HasFinalizer(before) && !status.HasFinalizer(after)
+	return lostFinalizer || after.CommonSpec().ConnectionRef != before.CommonSpec().ConnectionRef
 }
 
 func (c *Reconciler) refreshAffected(ctx context.Context, before, after v1alpha1.Object) error {
@@ -118,28 +133,37 @@ func (c *Reconciler) refreshAffected(ctx context.Context, before, after v1alpha1
 	return err
 }
 
-// ConnectionChanged wakes a connection's objects when its spec, shard or readiness has changed, or its brake has let go.
+// ConnectionChanged wakes a connection's objects when it comes, goes, or changes in a way that matters to them.
 func (c *Reconciler) ConnectionChanged(ctx context.Context, before, after *v1alpha1.TenantConnection) error {
-	if before != nil && after != nil && before.Generation == after.Generation && c.config.Shard.Serves(before) == c.config.Shard.Serves(after) &&
-		sameReadiness(before, after) && !brakeLetGo(before, after) {
+	switch {
+	case after == nil:
+		return c.wakeAll(ctx, lookup.Using(before.Name))
+	case before == nil || c.mattersToObjects(before, after):
+		return c.wakeAll(ctx, lookup.Using(after.Name))
+	default:
 		return nil
 	}
-	changed := after
-	if changed == nil {
-		changed = before
+}
+
+func (c *Reconciler) mattersToObjects(before, after *v1alpha1.TenantConnection) bool {
+	specChanged := before.Generation != after.Generation
+	shardChanged := c.config.Shard.Serves(before) != c.config.Shard.Serves(after)
+	return specChanged || shardChanged || !sameReadiness(before, after) || brakeWasReleased(before, after)
+}
+
+// brakeWasReleased also sees an approval after which the brake came on again at once.
+func brakeWasReleased(before, after *v1alpha1.TenantConnection) bool {
+	cameOnAgain := before.Status.RemovalBrake.Engagements != after.Status.RemovalBrake.Engagements
+	return brake.IsOn(before) && (!brake.IsOn(after) || cameOnAgain)
+}
+
+func sameReadiness(before, after *v1alpha1.TenantConnection) bool {
+	was, is := before.Status.Ready(), after.Status.Ready()
+	if was == nil || is == nil {
+		return was == is
 	}
-	return c.wakeAll(ctx, lookup.Using(changed.Name))
-}
-
-// brakeLetGo also sees an approval after which the brake came on again at once.
-func brakeLetGo(before, after *v1alpha1.TenantConnection) bool {
-	return brake.IsOn(before) && (!brake.IsOn(after) || before.Status.RemovalBrake.Engagements != after.Status.RemovalBrake.Engagements)
-}
-
-func sameReadiness(a, b *v1alpha1.TenantConnection) bool {
-	x, y := a.Status.Ready(), b.Status.Ready()
-	return x == nil && y == nil || x != nil && y != nil && x.Reason == y.Reason && a.Status.IsStalled() == b.Status.IsStalled() &&
-		a.Status.LastHandledReconcileAt == b.Status.LastHandledReconcileAt
+	sameRequest := before.Status.LastHandledReconcileAt == after.Status.LastHandledReconcileAt
+	return was.Reason == is.Reason && before.Status.IsStalled() == after.Status.IsStalled() && sameRequest
 }
 
 // NamespaceChanged wakes a namespace's objects when its labels have changed, which access rules may select by.

@@ -1,4 +1,4 @@
-// Package ownership gives each target to one object.
+// Package ownership gives each target to one object. The objects that name a target, or own it, are its claimants.
 package ownership
 
 import (
@@ -44,38 +44,56 @@ type Owner struct {
 }
 
 // Acquire returns the object that owns a target, which is obj itself if it may have it.
-// The recorded owner wins, then the oldest, then the first by name.
 func (r *Registry) Acquire(ctx context.Context, obj v1alpha1.Object, target converge.OwnedTarget) (Owner, error) {
 	key := client.ObjectKeyFromObject(obj)
-	if holder, _ := r.take(target, key, false); holder == key {
+	if r.holds(key, target) {
 		return Owner{ObjectKey: key}, nil
 	}
 	if err := r.Release(ctx, key); err != nil {
 		return Owner{}, err
 	}
-	rivals, err := r.store.Rivals(ctx, r.kind, target)
+	claimants, err := r.store.Claimants(ctx, r.kind, target)
 	if err != nil {
 		return Owner{}, err
 	}
-	rivals = append(slices.DeleteFunc(rivals, func(rival v1alpha1.Object) bool {
-		return client.ObjectKeyFromObject(rival) == key || !contends(rival, target)
-	}), obj)
-	best := slices.MinFunc(rivals, func(a, b v1alpha1.Object) int {
-		return cmp.Or(rank(a, target, rivals)-rank(b, target, rivals), lookup.CompareAge(a, b))
-	})
+	best := bestClaimant(obj, claimants, target)
 	holder, held := r.take(target, key, best == obj)
 	if !held {
 		holder = client.ObjectKeyFromObject(best)
 	}
-	i := slices.IndexFunc(rivals, func(rival v1alpha1.Object) bool { return client.ObjectKeyFromObject(rival) == holder })
-	return Owner{holder, i >= 0 && rivals[i].GetDeletionTimestamp() != nil}, nil
+	leaving := slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool {
+		isDeleted := claimant.GetDeletionTimestamp() != nil && contends(claimant, target)
+		return isDeleted && client.ObjectKeyFromObject(claimant) == holder
+	})
+	return Owner{ObjectKey: holder, Leaving: leaving}, nil
+}
+
+// bestClaimant picks the owner of a target: the recorded owner, then the oldest, then the first by name.
+// The cache's copy of obj may be among the others, and is passed over.
+func bestClaimant(obj v1alpha1.Object, others []v1alpha1.Object, target converge.OwnedTarget) v1alpha1.Object {
+	claimants := []v1alpha1.Object{obj}
+	for _, other := range others {
+		if client.ObjectKeyFromObject(other) != client.ObjectKeyFromObject(obj) && contends(other, target) {
+			claimants = append(claimants, other)
+		}
+	}
+	return slices.MinFunc(claimants, func(a, b v1alpha1.Object) int {
+		return cmp.Or(rank(a, target, claimants)-rank(b, target, claimants), lookup.CompareAge(a, b))
+	})
+}
+
+func (r *Registry) holds(key client.ObjectKey, target converge.OwnedTarget) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.holders[target] == key
 }
 
 // take gives a free target to key if eligible, and returns who holds it.
 func (r *Registry) take(target converge.OwnedTarget, key client.ObjectKey, eligible bool) (holder client.ObjectKey, held bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if holder, held = r.holders[target]; held || !eligible {
+	holder, held = r.holders[target]
+	if held || !eligible {
 		return holder, held
 	}
 	r.holders[target], r.targets[key] = key, target
@@ -92,35 +110,35 @@ func (r *Registry) Release(ctx context.Context, key client.ObjectKey) error {
 	if !held {
 		return nil
 	}
-	return r.wakeRivals(ctx, target, key)
+	return r.wakeClaimants(ctx, target, key)
 }
 
-// ObjectChanged wakes an object's rivals once the cache shows that it has let go or is about to. After is nil when it is gone.
+// ObjectChanged wakes an object's claimants once the cache shows that it has let go or is about to. After is nil when it is gone.
 func (r *Registry) ObjectChanged(ctx context.Context, before, after v1alpha1.Object) error {
 	target := converge.OwnedBy(before)
-	if target == "" || after != nil && converge.OwnedBy(after) == target && contends(after, target) &&
-		before.GetDeletionTimestamp().Equal(after.GetDeletionTimestamp()) {
+	stillOwns := after != nil && converge.OwnedBy(after) == target && contends(after, target)
+	if target == "" || stillOwns && before.GetDeletionTimestamp().Equal(after.GetDeletionTimestamp()) {
 		return nil
 	}
-	return r.wakeRivals(ctx, target, client.ObjectKeyFromObject(before))
+	return r.wakeClaimants(ctx, target, client.ObjectKeyFromObject(before))
 }
 
 // WakeLeaving wakes a target's owner if it is being deleted, because it may have got a successor.
 func (r *Registry) WakeLeaving(ctx context.Context, target converge.OwnedTarget) error {
-	rivals, err := r.store.Rivals(ctx, r.kind, target)
-	for _, rival := range rivals {
-		if rival.GetDeletionTimestamp() != nil && converge.OwnedBy(rival) == target {
-			r.enqueue(client.ObjectKeyFromObject(rival))
+	claimants, err := r.store.Claimants(ctx, r.kind, target)
+	for _, claimant := range claimants {
+		if claimant.GetDeletionTimestamp() != nil && converge.OwnedBy(claimant) == target {
+			r.enqueue(client.ObjectKeyFromObject(claimant))
 		}
 	}
 	return err
 }
 
-func (r *Registry) wakeRivals(ctx context.Context, target converge.OwnedTarget, of client.ObjectKey) error {
-	rivals, err := r.store.Rivals(ctx, r.kind, target)
-	for _, rival := range rivals {
-		if client.ObjectKeyFromObject(rival) != of {
-			r.enqueue(client.ObjectKeyFromObject(rival))
+func (r *Registry) wakeClaimants(ctx context.Context, target converge.OwnedTarget, of client.ObjectKey) error {
+	claimants, err := r.store.Claimants(ctx, r.kind, target)
+	for _, claimant := range claimants {
+		if client.ObjectKeyFromObject(claimant) != of {
+			r.enqueue(client.ObjectKeyFromObject(claimant))
 		}
 	}
 	return err
@@ -135,11 +153,11 @@ func contends(obj v1alpha1.Object, target converge.OwnedTarget) bool {
 }
 
 // rank puts the recorded owner first. In the middle of a hand-over there are two, and the successor waits until the other has gone.
-func rank(obj v1alpha1.Object, target converge.OwnedTarget, rivals []v1alpha1.Object) int {
+func rank(obj v1alpha1.Object, target converge.OwnedTarget, claimants []v1alpha1.Object) int {
 	switch {
 	case converge.OwnedBy(obj) != target:
 		return 2
-	case slices.ContainsFunc(rivals, func(rival v1alpha1.Object) bool { return rival.GetUID() == obj.CommonStatus().Predecessor.UID }):
+	case slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool { return claimant.GetUID() == obj.CommonStatus().Predecessor.UID }):
 		return 1
 	default:
 		return 0

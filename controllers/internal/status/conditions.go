@@ -29,7 +29,8 @@ func SetReady(health *v1alpha1.Health, generation int64, now time.Time, problem 
 		if before := health.Ready(); before != nil && converge.SameFailure(before.Message, ready.Message) {
 			ready.Message = before.Message
 		}
-		if abnormal = v1alpha1.ConditionReconciling; problem.Severity == converge.NeedsPerson {
+		abnormal = v1alpha1.ConditionReconciling
+		if problem.Severity == converge.NeedsPerson {
 			abnormal = v1alpha1.ConditionStalled
 		}
 	}
@@ -48,7 +49,6 @@ func SetReady(health *v1alpha1.Health, generation int64, now time.Time, problem 
 // ReadyEvents logs a Ready condition that is news, and returns the Event that it deserves. A blocked
 // deletion always gets one, because Argo CD shows no condition of an object that is being deleted.
 func ReadyEvents(ctx context.Context, before *v1alpha1.Health, problem *converge.Problem, deleting bool) []converge.Event {
-	ready := before.Ready()
 	if problem == nil {
 		if before.IsStalled() {
 			return []converge.Event{{Reason: v1alpha1.ReasonInSync, Message: "The problem is resolved."}}
@@ -56,15 +56,25 @@ func ReadyEvents(ctx context.Context, before *v1alpha1.Health, problem *converge
 		return nil
 	}
 	stalled := problem.Severity == converge.NeedsPerson
-	if ready != nil && ready.Reason == problem.Reason && before.IsStalled() == stalled && ready.ObservedGeneration == before.ObservedGeneration &&
-		(!deleting || converge.SameFailure(ready.Message, problem.Message)) {
+	if !isNews(before, problem, deleting) {
 		return nil
 	}
 	log.FromContext(ctx).Info("Not ready", "reason", problem.Reason, "stalled", stalled, "message", problem.Message)
-	if stalled || problem.Severity == converge.Transient || deleting && problem.Reason != v1alpha1.ReasonProgressing {
+	blocksDeletion := deleting && problem.Reason != v1alpha1.ReasonProgressing
+	if stalled || problem.Severity == converge.Transient || blocksDeletion {
 		return []converge.Event{Warning(problem.Reason, problem.Message)}
 	}
 	return nil
+}
+
+func isNews(before *v1alpha1.Health, problem *converge.Problem, deleting bool) bool {
+	ready := before.Ready()
+	if ready == nil || ready.ObservedGeneration != before.ObservedGeneration {
+		return true
+	}
+	stalled := problem.Severity == converge.NeedsPerson
+	sameState := ready.Reason == problem.Reason && before.IsStalled() == stalled
+	return !sameState || deleting && !converge.SameFailure(ready.Message, problem.Message)
 }
 
 // MarkHandled echoes a requested reconcile.
@@ -83,6 +93,7 @@ func IsRequested(obj metav1.Object, health *v1alpha1.Health) bool {
 func IsSettled(obj v1alpha1.Object) bool {
 	status := obj.CommonStatus()
 	ready := status.Ready()
-	return ready != nil && (ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonDrifted) &&
-		!IsRequested(obj, &status.Health) && len(status.UnconfirmedWrites) == 0 && obj.GetDeletionTimestamp() == nil
+	wasCompared := ready != nil && (ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonDrifted)
+	hasWork := IsRequested(obj, &status.Health) || len(status.UnconfirmedWrites) > 0 || obj.GetDeletionTimestamp() != nil
+	return wasCompared && !hasWork
 }

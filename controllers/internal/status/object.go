@@ -30,11 +30,6 @@ func ClearRecord(obj v1alpha1.Object) {
 	obj.CommonStatus().Health = health
 }
 
-// Copy gives one object the status of another, in place, so that what points into it stays valid.
-func Copy(from, to client.Object) {
-	reflect.ValueOf(Of(to)).Elem().Set(reflect.ValueOf(Of(from)).Elem())
-}
-
 // Same reports whether two objects have equal status.
 func Same(a, b client.Object) bool {
 	return equality.Semantic.DeepEqual(Of(a), Of(b))
@@ -68,14 +63,21 @@ func HealthOf(obj client.Object) *v1alpha1.Health {
 	return &obj.(v1alpha1.Object).CommonStatus().Health
 }
 
-// NeedsWork passes what others do to an object, and not the operator's own status and finalizer writes.
+// AsksTheSame reports whether two versions of an object ask the operator for the same work.
+// A deletion shows as a new generation.
+func AsksTheSame(a, b client.Object) bool {
+	sameAnnotation := func(name string) bool { return a.GetAnnotations()[name] == b.GetAnnotations()[name] }
+	sameSpec := a.GetUID() == b.GetUID() && a.GetGeneration() == b.GetGeneration()
+	sameApprovals := sameAnnotation(v1alpha1.ApproveRemovalsAnnotation) && sameAnnotation(v1alpha1.DiscardRemovalsAnnotation)
+	return sameSpec && sameApprovals && v1alpha1.RequestsOf(a) == v1alpha1.RequestsOf(b)
+}
+
+// NeedsWork passes what others do to an object, and not the operator's own writes of status and the finalizer.
 func NeedsWork() predicate.Predicate {
 	return predicate.Funcs{UpdateFunc: func(e event.UpdateEvent) bool {
 		before, after := e.ObjectOld, e.ObjectNew
-		annotated := func(name string) bool { return before.GetAnnotations()[name] != after.GetAnnotations()[name] }
-		statusLost := HealthOf(before).Ready() != nil && HealthOf(after).Ready() == nil
-		return before.GetGeneration() != after.GetGeneration() || before.GetUID() != after.GetUID() ||
-			v1alpha1.RequestsOf(before) != v1alpha1.RequestsOf(after) || HasFinalizer(before) && !HasFinalizer(after) || statusLost ||
-			annotated(v1alpha1.ApproveRemovalsAnnotation) || annotated(v1alpha1.DiscardRemovalsAnnotation)
+		lostFinalizer := HasFinalizer(before) && !HasFinalizer(after)
+		lostStatus := HealthOf(before).Ready() != nil && HealthOf(after).Ready() == nil
+		return !AsksTheSame(before, after) || lostFinalizer || lostStatus
 	}}
 }

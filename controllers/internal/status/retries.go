@@ -14,8 +14,8 @@ const (
 	triesToConfirm = 4
 	// triesAtFirst is how often a Problem's AtFirst stands in for it: about 8 minutes.
 	triesAtFirst = 9
-	// triesToRideOut is how many passing faults a routine check takes without losing Ready.
-	triesToRideOut = 2
+	// triesWhileReady is how many passing faults a routine check takes without losing Ready.
+	triesWhileReady = 2
 
 	firstRetry = time.Second
 	// SlowestQuickRetry is the longest wait after a problem that needs no person.
@@ -60,10 +60,10 @@ func (r *Retries) Judge(
 	return &judged, wait + converge.Offset(wait/10, fmt.Sprint(name, ", try ", r.total))
 }
 
-// RidesOut reports whether a routine check should keep Ready and simply try again.
-func (r *Retries) RidesOut(problem *converge.Problem) bool {
+// KeepsReady reports whether a routine check should keep Ready and simply try again.
+func (r *Retries) KeepsReady(problem *converge.Problem) bool {
 	return (problem.Severity == converge.Transient || problem.Severity == converge.Suspected) &&
-		r.total <= triesToRideOut && problem.RetryAfter < time.Minute
+		r.total <= triesWhileReady && problem.RetryAfter < time.Minute
 }
 
 func doubled(first time.Duration, times int, most time.Duration) time.Duration {

@@ -74,7 +74,7 @@ func TestObjectsThatFailTogetherRetryApartAndAlwaysAlike(t *testing.T) {
 	}
 }
 
-func TestRidesOut(t *testing.T) {
+func TestKeepsReady(t *testing.T) {
 	for name, tc := range map[string]struct {
 		problem converge.Problem
 		tries   int
@@ -86,7 +86,7 @@ func TestRidesOut(t *testing.T) {
 		"a long pause":    {converge.Problem{Severity: converge.Transient, RetryAfter: time.Minute}, 1, false},
 		"a person's task": {converge.Problem{Severity: converge.NeedsPerson}, 1, false},
 	} {
-		if got := (&Retries{total: tc.tries}).RidesOut(&tc.problem); got != tc.want {
+		if got := (&Retries{total: tc.tries}).KeepsReady(&tc.problem); got != tc.want {
 			t.Errorf("%s: got %t", name, got)
 		}
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/tenantlink/tenantlink/internal/cli/manifest"
 	"github.com/tenantlink/tenantlink/internal/cli/tenants"
 	"github.com/tenantlink/tenantlink/internal/converge"
-	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/journal"
 	"github.com/tenantlink/tenantlink/internal/kinds"
 )
@@ -21,12 +20,12 @@ const parallelism = 20
 // observeObjects has each object of the input make the operator's own reads.
 func (c *checkup) observeObjects(ctx context.Context) {
 	errs := make([]error, len(c.objects))
-	background := graph.Freshness{Shared: true, NotBefore: c.reader.Clock.Now()}
+	freshness := converge.OwnReads(c.reader.Clock.Now())
 	var group errgroup.Group
 	group.SetLimit(parallelism)
 	for i, obj := range c.objects {
 		group.Go(func() error {
-			errs[i] = c.observe(ctx, obj, background)
+			errs[i] = c.observe(ctx, obj, freshness)
 			return nil
 		})
 	}
@@ -52,12 +51,13 @@ func (c *checkup) observeObjects(ctx context.Context) {
 	}
 }
 
-func (c *checkup) observe(ctx context.Context, obj manifest.Object, background graph.Freshness) error {
+func (c *checkup) observe(ctx context.Context, obj manifest.Object, freshness converge.Freshness) error {
 	kind, _ := kinds.Named(obj.Kind)
 	resource, env := kind.Bind(obj.Object), converge.NewEnv(kind, obj.Object, noPeers{}, &journal.UnknownOutcome{})
 	env.Use(c.client)
-	env.Background = background
-	for _, step := range []func(context.Context, *converge.Env) error{resource.Resolve, resource.Observe} {
+	env.Freshness = freshness
+	resolve := func(ctx context.Context, env *converge.Env) error { return converge.Resolve(ctx, env, resource) }
+	for _, step := range []func(context.Context, *converge.Env) error{resolve, resource.Observe} {
 		err := c.reader.Retry(ctx, func() error {
 			env.Now = c.reader.Clock.Now()
 			return step(ctx, env)

@@ -87,7 +87,7 @@ func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
 func (e *exporter) claimsEnv(obj *v1alpha1.ClaimsMappingAssignment) *converge.Env {
 	env := converge.NewEnv(claims.Kind, obj, nil, &journal.UnknownOutcome{})
 	env.Use(e.client)
-	env.Now, env.Background = e.reader.Clock.Now(), e.snapshot
+	env.Now, env.Freshness = e.reader.Clock.Now(), converge.OwnReads(e.snapshot.NotBefore)
 	return env
 }
 
@@ -96,7 +96,7 @@ func (e *exporter) operatorProblem(
 	ctx context.Context, obj *v1alpha1.ClaimsMappingAssignment,
 ) (*converge.Problem, error) {
 	subject, env := claims.Kind.Bind(obj), e.claimsEnv(obj)
-	if err := e.reader.Retry(ctx, func() error { return subject.Resolve(ctx, env) }); err != nil {
+	if err := e.reader.Retry(ctx, func() error { return converge.Resolve(ctx, env, subject) }); err != nil {
 		return nil, err
 	}
 	plan, err := tenants.Get(ctx, e.reader, func() (converge.Plan, error) {

@@ -8,49 +8,18 @@ import (
 	"strings"
 
 	"github.com/tenantlink/tenantlink/internal/cli/tenants"
+	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-const guidPattern = `[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}`
-
-// nouns are the words that stand before an id, and say what it is.
-var nouns = map[string]graph.ObjectType{
-	"tenant": graph.TenantObject, "partner": graph.TenantObject,
-	"user": graph.UserObject, "member": graph.UserObject,
-	"group": graph.GroupObject, "team": graph.GroupObject,
-	"application": graph.ApplicationObject, "principal": graph.ServicePrincipalObject, "configuration": graph.ServicePrincipalObject,
-	"policy": graph.ClaimsPolicyObject,
-}
-
-var (
-	mentionPattern = regexp.MustCompile(`\b(` + strings.Join(slices.Sorted(maps.Keys(nouns)), "|") + `) (` + guidPattern + `)( \()?`)
-	idPattern      = regexp.MustCompile(`(\(?)(` + guidPattern + `)( \([^()]*\))?`)
-)
-
-// Mention is an id and what it stands for.
-type Mention struct {
-	Type graph.ObjectType
-	ID   string
-}
-
-// Mentions finds the ids in texts such as "member 1fd6… of tenant 8a2c…".
-func Mentions(texts ...string) (found []Mention) {
-	for _, text := range texts {
-		for _, match := range mentionPattern.FindAllStringSubmatch(text, -1) {
-			// A roster has named its members already. A tenant's name there is only what a manifest calls it.
-			if of := nouns[match[1]]; match[3] == "" || of == graph.TenantObject {
-				found = append(found, Mention{of, strings.ToLower(match[2])})
-			}
-		}
-	}
-	return found
-}
+// idPattern matches an id, together with a bracket before it and a name in brackets after it, if it has those.
+var idPattern = regexp.MustCompile(`(\(?)([0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})( \([^()]*\))?`)
 
 // Book holds names by id, in lower case.
 type Book map[string]string
 
 // Fill looks up, in a client's tenant, the mentions that have no name yet.
-func (b Book) Fill(ctx context.Context, reader *tenants.Reader, client *graph.Client, mentions []Mention) {
+func (b Book) Fill(ctx context.Context, reader *tenants.Reader, client *graph.Client, mentions []converge.Mention) {
 	ids := map[graph.ObjectType][]string{}
 	for _, mention := range mentions {
 		if b[mention.ID] == "" {
@@ -63,7 +32,7 @@ func (b Book) Fill(ctx context.Context, reader *tenants.Reader, client *graph.Cl
 }
 
 // Of returns the names of these mentions alone.
-func (b Book) Of(mentions []Mention) Book {
+func (b Book) Of(mentions []converge.Mention) Book {
 	some := Book{}
 	for _, mention := range mentions {
 		if name := b[mention.ID]; name != "" {
@@ -77,12 +46,13 @@ func (b Book) Of(mentions []Mention) Book {
 func (b Book) Annotate(text string) string {
 	return idPattern.ReplaceAllStringFunc(text, func(match string) string {
 		parts := idPattern.FindStringSubmatch(match)
-		follows, id, alias := parts[1] != "", parts[2], parts[3]
+		followsName, id, alias := parts[1] != "", parts[2], parts[3]
 		name := b[strings.ToLower(id)]
-		if name == "" || follows {
+		if name == "" || followsName {
 			return match
 		}
-		if given := strings.Trim(alias, " ()"); name == given || strings.HasPrefix(name, given+", ") {
+		given := strings.Trim(alias, " ()")
+		if name == given || strings.HasPrefix(name, given+", ") {
 			alias = ""
 		}
 		return id + " (" + name + ")" + alias

@@ -48,7 +48,7 @@ func (p *planner) admit(it *item) {
 		it.admitted = it.identity.TenantID != ""
 		return
 	}
-	request := grant.Request{Namespace: it.GetNamespace(), Kind: it.kind, Target: it.resource.Target()}
+	request := grant.Request{Namespace: it.GetNamespace(), Kind: it.Kind, Target: it.resource.Target()}
 	var certain, possible []v1alpha1.AccessGrant
 	for _, rule := range it.connection.Spec.Access {
 		if selector := rule.NamespaceSelector; selector == nil || len(selector.MatchLabels)+len(selector.MatchExpressions) == 0 {

@@ -1,34 +1,64 @@
 package plan
 
 import (
+	"maps"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/brake"
+	"github.com/tenantlink/tenantlink/internal/dispatch"
 )
 
-// brakes plays the plan's removals against each connection's brake, as the cluster has it now.
+// brakes plays each object's plan against its connection's brake, as the cluster has that now.
 func (p *planner) brakes() (engaged []Brake) {
-	removals := map[*v1alpha1.TenantConnection]int32{}
+	connections, totals := map[string]*v1alpha1.TenantConnection{}, map[string]Brake{}
 	for _, it := range p.items {
-		for _, change := range it.result.Changes {
-			if change.Removal && it.connection != nil && !it.result.observes() {
-				removals[it.connection]++
+		if it.connection == nil || it.connection.Spec.RemovalBrake == nil || it.result.observes() {
+			continue
+		}
+		name := it.connection.Name
+		if connections[name] == nil {
+			connections[name] = it.connection.DeepCopy()
+			if stored := p.cluster.connection(name); stored != nil {
+				connections[name].Status = *stored.Status.DeepCopy()
 			}
 		}
+		removals, held := it.playAgainst(connections[name], p.reader.Clock.Now())
+		total := totals[name]
+		totals[name] = Brake{Connection: name, Removals: total.Removals + int(removals), Held: total.Held + int(held)}
 	}
-	for given, count := range removals {
-		connection := given.DeepCopy()
-		if stored := p.cluster.connection(connection.Name); stored != nil {
-			connection.Status = *stored.Status.DeepCopy()
-		}
-		if granted, _ := brake.Take(connection, brake.Request{Now: count, Planned: count}, p.reader.Clock.Now()); granted < count {
-			engaged = append(engaged, Brake{Connection: connection.Name, Removals: int(count), Held: int(count - granted)})
+	for _, name := range slices.Sorted(maps.Keys(totals)) {
+		if totals[name].Held > 0 {
+			engaged = append(engaged, totals[name])
 		}
 	}
-	slices.SortFunc(engaged, func(a, b Brake) int { return strings.Compare(a.Connection, b.Connection) })
 	return engaged
+}
+
+// playAgainst goes through the object's plan as the operator would if every write succeeded.
+// It returns how many removals the plan shows, and how many of them the brake would hold.
+func (it *item) playAgainst(connection *v1alpha1.TenantConnection, now time.Time) (removals, held int32) {
+	plan := it.plan
+	past := dispatch.History{Journal: it.env.Journal, Waited: dispatch.Forever}
+	removals = dispatch.Removals(plan, past).Planned
+	braked := it.CommonStatus().BrakedRemovals
+	for {
+		request := dispatch.Removals(plan, past)
+		request.Generation, request.Held = it.keptGeneration, braked
+		var permits dispatch.Permits
+		if request.Now > 0 {
+			permits.Count, braked = brake.Take(connection, request, now)
+		}
+		if permits.Count < request.Now {
+			return removals, braked.Count
+		}
+		decision := dispatch.Next(plan, past, permits)
+		if len(decision.Send) == 0 {
+			return removals, 0
+		}
+		plan.Changes = decision.Later
+	}
 }
 
 func (c *Cluster) connection(name string) *v1alpha1.TenantConnection {

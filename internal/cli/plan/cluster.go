@@ -78,10 +78,12 @@ func (c *Cluster) readKind(ctx context.Context, api client.Reader, kind converge
 		return nil
 	}
 	c.objects[kind.Name] = map[string]v1alpha1.Object{}
-	if err := c.list(ctx, api, kind, metav1.NamespaceAll); meta.IsNoMatchError(err) {
+	err := c.list(ctx, api, kind, metav1.NamespaceAll)
+	if meta.IsNoMatchError(err) {
 		c.notes = append(c.notes, fmt.Sprintf("The cluster has no CRD for %s.", kind.Name))
 		return nil
-	} else if !apierrors.IsForbidden(err) {
+	}
+	if !apierrors.IsForbidden(err) {
 		return err
 	}
 	c.notes = append(c.notes, fmt.Sprintf("Not checked: conflicts with a %s in another namespace, which you may not list.", kind.Name))
@@ -122,13 +124,17 @@ func (c *Cluster) restore(it *item) {
 	case stored.GetDeletionTimestamp() != nil:
 		it.fail(v1alpha1.ReasonProgressing, "The object is being deleted in the cluster. Plan again when it has gone.")
 	default:
-		partOf(it.Object.Object, "Status").Set(partOf(stored, "Status"))
-		it.givenUp = it.kind.GivesUp && stored.CommonStatus().IsStalled() && !asksAgain(it.Object.Object, stored)
+		converge.CopyStatus(stored, it.Object.Object)
+		it.staysStalled = stored.CommonStatus().IsStalled() && !asksAgain(it.Object.Object, stored)
+		if sameSpec(it.Object.Object, stored) {
+			it.keptGeneration = stored.GetGeneration()
+		}
 	}
 }
 
-func partOf(obj v1alpha1.Object, name string) reflect.Value {
-	return reflect.ValueOf(obj).Elem().FieldByName(name)
+func sameSpec(a, b v1alpha1.Object) bool {
+	specOf := func(obj v1alpha1.Object) any { return reflect.ValueOf(obj).Elem().FieldByName("Spec").Interface() }
+	return equality.Semantic.DeepEqual(specOf(a), specOf(b))
 }
 
 // asksAgain reports whether the operator would find a new spec or a requested reconcile once obj is applied.
@@ -136,9 +142,7 @@ func asksAgain(obj, stored v1alpha1.Object) bool {
 	status := stored.CommonStatus()
 	given, kept := v1alpha1.RequestsOf(obj), v1alpha1.RequestsOf(stored)
 	requests := v1alpha1.ReconcileRequests{Tenantlink: cmp.Or(given.Tenantlink, kept.Tenantlink), Flux: cmp.Or(given.Flux, kept.Flux)}
-	return status.ObservedGeneration != stored.GetGeneration() ||
-		!equality.Semantic.DeepEqual(partOf(obj, "Spec").Interface(), partOf(stored, "Spec").Interface()) ||
-		status.NewRequest(requests) != ""
+	return status.ObservedGeneration != stored.GetGeneration() || !sameSpec(obj, stored) || status.NewRequest(requests) != ""
 }
 
 // owners returns the names of the objects on record as owners, by target.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tenantlink/tenantlink/internal/cli/names"
+	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
@@ -17,26 +18,26 @@ func (p *planner) addNames(ctx context.Context) {
 			clients[it.env.TenantID] = it.env.Graph
 		}
 	}
-	mentions := make([][]names.Mention, len(p.items))
-	atHome, abroad := map[string][]names.Mention{}, map[string][]names.Mention{}
+	mentions := make([][]converge.Mention, len(p.items))
+	atHome, abroad := map[string][]converge.Mention{}, map[string][]converge.Mention{}
 	for i, it := range p.items {
 		if it.result.quiet() || it.env.Graph == nil {
 			continue
 		}
-		if it.kind.DescribeTarget != nil {
-			it.result.Target = it.kind.DescribeTarget(it.Object.Object)
+		if describer, describes := it.resource.(targetDescriber); describes {
+			it.result.Target, it.result.targetMentions = describer.DescribeTarget()
 		}
 		mentions[i] = it.result.mentions()
 		atHome[it.env.TenantID] = append(atHome[it.env.TenantID], mentions[i]...)
 		// Only a partner knows the names of its users and groups, and the plan may be signed in there too.
 		for id := range clients {
-			if id != it.env.TenantID && slices.Contains(mentions[i], names.Mention{Type: graph.TenantObject, ID: id}) {
+			if id != it.env.TenantID && slices.Contains(mentions[i], converge.Mention{Type: graph.TenantObject, ID: id}) {
 				abroad[id] = append(abroad[id], mentions[i]...)
 			}
 		}
 	}
 	book := names.Book{}
-	for _, wanted := range []map[string][]names.Mention{atHome, abroad} {
+	for _, wanted := range []map[string][]converge.Mention{atHome, abroad} {
 		for _, id := range slices.Sorted(maps.Keys(wanted)) {
 			book.Fill(ctx, p.reader, clients[id], wanted[id])
 		}
@@ -46,25 +47,31 @@ func (p *planner) addNames(ctx context.Context) {
 	}
 }
 
-func (r Result) mentions() []names.Mention {
-	texts := []string{"tenant " + r.TenantID, r.Target}
+func (r Result) mentions() []converge.Mention {
+	mentions := slices.Concat(converge.Mentioning(graph.TenantObject, r.TenantID), r.targetMentions)
 	for _, change := range r.Changes {
-		texts = append(texts, change.Description)
+		mentions = append(mentions, change.Mentions...)
 		for _, field := range change.Fields {
-			texts = append(texts, field.Name+" "+field.Old, field.Name+" "+field.New)
+			mentions = append(mentions, field.Mentions...)
 		}
 	}
-	return names.Mentions(texts...)
+	return mentions
 }
 
-// named returns the result as it is shown to a person.
+// named returns the result as it is shown to a person. A text gets names only for the ids that it is known to
+// mention. Any other id is part of a value, such as a display name, which must be shown as Graph will get it.
 func (r Result) named() Result {
-	r.TenantID, r.Target, r.Changes = r.Names.Annotate(r.TenantID), r.Names.Annotate(r.Target), slices.Clone(r.Changes)
+	annotate := func(text string, mentions []converge.Mention) string { return r.Names.Of(mentions).Annotate(text) }
+	r.TenantID = r.Names.Annotate(r.TenantID)
+	r.Target = annotate(r.Target, r.targetMentions)
+	r.Changes = slices.Clone(r.Changes)
 	for i := range r.Changes {
 		change := &r.Changes[i]
-		change.Description, change.Fields = r.Names.Annotate(change.Description), slices.Clone(change.Fields)
+		change.Description = annotate(change.Description, change.Mentions)
+		change.Fields = slices.Clone(change.Fields)
 		for j, field := range change.Fields {
-			change.Fields[j].Old, change.Fields[j].New = r.Names.Annotate(field.Old), r.Names.Annotate(field.New)
+			change.Fields[j].Old = annotate(field.Old, field.Mentions)
+			change.Fields[j].New = annotate(field.New, field.Mentions)
 		}
 	}
 	return r

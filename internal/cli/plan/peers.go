@@ -13,7 +13,7 @@ type peers struct{ *planner }
 func (p peers) ActingAs(_ context.Context, kind v1alpha1.Kind, tenantID, targetID string) ([]v1alpha1.Object, error) {
 	var objects []v1alpha1.Object
 	for _, it := range p.items {
-		if it.Kind == kind && it.admitted && !it.result.Pruned && it.identity.TenantID == tenantID && it.resource.Target().ID == targetID {
+		if it.isPeer(kind) && it.identity.TenantID == tenantID && it.resource.Target().ID == targetID {
 			objects = append(objects, afterPlan(it))
 		}
 	}
@@ -23,17 +23,22 @@ func (p peers) ActingAs(_ context.Context, kind v1alpha1.Kind, tenantID, targetI
 func (p peers) WithKey(_ context.Context, kind v1alpha1.Kind, key string) ([]v1alpha1.Object, error) {
 	var objects []v1alpha1.Object
 	for _, it := range p.items {
-		if it.Kind == kind && it.admitted && !it.result.Pruned && slices.Contains(it.kind.Keys(it.Object.Object), key) {
+		if it.isPeer(kind) && slices.Contains(it.kind.Keys(it.Object.Object), key) {
 			objects = append(objects, it.Object.Object)
 		}
 	}
 	return objects, nil
 }
 
+func (it *item) isPeer(kind v1alpha1.Kind) bool {
+	return it.Kind == kind && it.admitted && !it.result.Pruned
+}
+
 // afterPlan shows an object with its changes made, so that another which waits for them plans its own.
 func afterPlan(it *item) v1alpha1.Object {
-	if it.kind.Planned == nil || it.result.observes() || !it.active() {
+	resource, isAwaited := it.resource.(awaited)
+	if !isAwaited || it.result.observes() || !it.active() {
 		return it.Object.Object
 	}
-	return it.kind.Planned(it.Object.Object)
+	return resource.Planned()
 }

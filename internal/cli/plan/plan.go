@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -35,12 +36,15 @@ type item struct {
 	identity   tenants.Identity
 	// admitted says that the access rules do not refuse the object.
 	admitted bool
-	// givenUp says that the operator waits for a person, and that applying the object would not end the wait.
-	givenUp bool
+	// staysStalled says that the object is Stalled in the cluster, and that applying it would ask for no new try.
+	staysStalled bool
+	// keptGeneration is the object's generation in the cluster, if applying the input would leave that as it is.
+	keptGeneration int64
 	// skipped says that a pruned object would go with nothing undone.
 	skipped  bool
 	resource converge.Resource
 	env      *converge.Env
+	plan     converge.Plan
 	result   Result
 }
 
@@ -65,13 +69,13 @@ type planner struct {
 	cluster *Cluster
 	items   []*item
 	notes   []string
-	// background lets all partners of a tenant share one read of its default policy.
-	background graph.Freshness
+	// begun is when the plan began. Objects share the lists and the default policies that are read after that.
+	begun time.Time
 }
 
 // Make plans every object of the input, whose status it overwrites. The cluster may be nil.
 func Make(ctx context.Context, reader *tenants.Reader, input *manifest.Input, cluster *Cluster) (*Report, error) {
-	p := &planner{reader: reader, input: input, cluster: cluster, background: graph.Freshness{Shared: true, NotBefore: reader.Clock.Now()}}
+	p := &planner{reader: reader, input: input, cluster: cluster, begun: reader.Clock.Now()}
 	objects := input.Objects
 	if cluster != nil {
 		objects = slices.Concat(objects, cluster.pruned)
@@ -112,31 +116,40 @@ func (p *planner) newItem(kind converge.Kind, obj manifest.Object) *item {
 		Kind: obj.Kind, Namespace: obj.GetNamespace(), Name: obj.GetName(), Source: obj.Source.String(),
 		Mode: spec.Mode, Suspended: spec.Suspend, Changes: []Change{},
 	}}
-	if it.result.Pruned = obj.GetDeletionTimestamp() != nil; it.result.Pruned {
-		it.result.Source = "the cluster"
+	if obj.GetDeletionTimestamp() != nil {
+		it.result.Pruned, it.result.Source = true, "the cluster"
+		it.keptGeneration = obj.GetGeneration()
 	}
 	if spec.Suspend {
 		it.result.Notes = []string{"Skipped: the object is suspended, so the operator does not call Graph for it."}
 	}
-	for _, null := range obj.Nulls {
-		warning := null.String()
-		if kind.ExplainNull != nil {
-			warning += " " + kind.ExplainNull(null.Field)
-		}
-		it.result.Warnings = append(it.result.Warnings, strings.TrimSpace(warning))
-	}
 	p.cluster.restore(it)
-	it.resource, it.env = converge.BindForRun(kind, obj.Object), converge.NewEnv(kind, obj.Object, peers{p}, &journal.UnknownOutcome{})
-	it.env.Background = p.background
+	it.resource = converge.BindForRun(kind, obj.Object)
+	it.env = converge.NewEnv(kind, obj.Object, peers{p}, &journal.UnknownOutcome{})
+	it.env.Freshness = converge.OwnReads(p.begun)
+	it.warnOfNulls()
 	if it.result.Pruned {
 		it.env.Now = p.reader.Clock.Now()
 		it.skipUnlessUndoing()
 	}
-	if !it.givenUp {
+	// A plan shows what the next try would do, unless there will be none.
+	_, givesUp := it.resource.(giverUp)
+	if !givesUp || !it.staysStalled {
 		it.resource.ResetRetries()
 		it.env.Journal.ResetRetries()
 	}
 	return it
+}
+
+func (it *item) warnOfNulls() {
+	explainer, explains := it.resource.(nullExplainer)
+	for _, null := range it.Nulls {
+		warning := null.String()
+		if explains {
+			warning += " " + explainer.ExplainNull(null.Field)
+		}
+		it.result.Warnings = append(it.result.Warnings, strings.TrimSpace(warning))
+	}
 }
 
 // shareLists lets one list serve a tenant's objects of a kind, where they are many.
@@ -151,7 +164,7 @@ func (p *planner) shareLists() {
 	}
 	for _, it := range p.items {
 		if size := sizes[group{it.Kind, it.identity}]; size >= graph.Crowd {
-			it.env.Freshness = graph.Freshness{Shared: true, NotBefore: p.background.NotBefore, Readers: size}
+			it.env.Freshness = converge.InCrowd(p.begun, p.begun, size)
 		}
 	}
 }
@@ -195,7 +208,7 @@ func (p *planner) each(kind v1alpha1.Kind, work func(*item)) {
 func (p *planner) resolve(ctx context.Context, it *item) {
 	err := p.reader.Retry(ctx, func() error {
 		it.env.Now = p.reader.Clock.Now()
-		return it.resource.Resolve(ctx, it.env)
+		return converge.Resolve(ctx, it.env, it.resource)
 	})
 	if err != nil {
 		it.failWith(err)
@@ -219,7 +232,7 @@ func (p *planner) look(ctx context.Context, it *item) (converge.Plan, error) {
 		return plan, err
 	}
 	it.env.Events = nil
-	it.env.ReadAfresh()
+	it.env.Freshness = it.env.Freshness.WithOwnReads()
 	return tenants.Get(ctx, p.reader, read)
 }
 
@@ -229,7 +242,8 @@ func (p *planner) evaluate(ctx context.Context, it *item) {
 		it.failWith(err)
 		return
 	}
-	for _, change := range plan.Changes {
+	it.plan = plan
+	for _, change := range plan.Pending() {
 		it.result.Changes = append(it.result.Changes, changeOf(change))
 	}
 	it.result.Warnings = append(it.result.Warnings, plan.Warnings...)
@@ -240,9 +254,9 @@ func (p *planner) evaluate(ctx context.Context, it *item) {
 	}
 	switch {
 	case plan.Problem == nil:
-	case len(plan.Problem.FailedMembers) > 0:
-		it.fail(plan.Problem.Reason, "%s cannot be added or changed; see the warnings.", converge.Count(len(plan.Problem.FailedMembers), "member"))
-		it.result.Warnings = append(it.result.Warnings, plan.Problem.FailedMembers...)
+	case len(plan.Problem.Details) > 0:
+		it.fail(plan.Problem.Reason, "%s cannot be added or changed; see the warnings.", converge.Count(len(plan.Problem.Details), "member"))
+		it.result.Warnings = append(it.result.Warnings, plan.Problem.Details...)
 	case plan.Problem.Severity == converge.Waiting:
 		it.result.Notes = append(it.result.Notes, plan.Problem.Message)
 	default:

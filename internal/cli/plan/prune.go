@@ -55,7 +55,11 @@ func (c *Cluster) findPruned(input *manifest.Input, prune *Prune, scope sets.Set
 		for _, name := range slices.Sorted(maps.Keys(missing)) {
 			obj := missing[name].DeepCopyObject().(v1alpha1.Object)
 			if (prune.AllNamespaces || scope.Has(obj.GetNamespace())) && prune.Selector.Matches(labels.Set(obj.GetLabels())) {
-				obj.SetDeletionTimestamp(new(metav1.Now()))
+				if obj.GetDeletionTimestamp() == nil {
+					// This is what the API server would do.
+					obj.SetDeletionTimestamp(new(metav1.Now()))
+					obj.SetGeneration(obj.GetGeneration() + 1)
+				}
 				c.pruned = append(c.pruned, manifest.Object{Object: obj, Kind: kind.Name})
 			}
 		}
@@ -81,9 +85,11 @@ func (p *planner) succeed(owner string, successor *item) bool {
 	if i < 0 {
 		return false
 	}
-	if pruned := p.items[i]; pruned.admitted && converge.CanSucceed(pruned.kind, successor.Object.Object, pruned.Object.Object) {
+	pruned := p.items[i]
+	if pruned.admitted && converge.CanSucceed(pruned.kind, successor.Object.Object, pruned.Object.Object) {
 		converge.HandOver(pruned.kind, pruned.Object.Object, successor.Object.Object)
-		pruned.skipped, pruned.result.MovedTo, successor.result.MovedFrom = true, converge.NameOf(successor.Object.Object), owner
+		pruned.skipped = true
+		pruned.result.MovedTo, successor.result.MovedFrom = converge.NameOf(successor.Object.Object), owner
 	}
 	return true
 }

@@ -50,6 +50,9 @@ type Result struct {
 	Target string `json:"target,omitempty"`
 	// Names has the names of the ids in the other fields, as far as the app may read them.
 	Names names.Book `json:"names,omitempty"`
+
+	// targetMentions are the ids in Target.
+	targetMentions []converge.Mention
 }
 
 // Failure is why an object could not be planned, or would not become Ready.
@@ -71,6 +74,9 @@ type Change struct {
 	// Verb is an admin's word for the Action, and Description a phrase that starts with it.
 	Verb        string `json:"verb"`
 	Description string `json:"description"`
+
+	// Mentions are the ids in Description.
+	Mentions []converge.Mention `json:"-"`
 }
 
 // Field is an old and a new value in words.
@@ -79,6 +85,9 @@ type Field struct {
 	Old          string `json:"old,omitempty"`
 	New          string `json:"new"`
 	WidensAccess bool   `json:"widensAccess"`
+
+	// Mentions are the ids in Old and New.
+	Mentions []converge.Mention `json:"-"`
 }
 
 // Summary counts changes and objects.
@@ -125,11 +134,21 @@ func (r Result) quiet() bool {
 }
 
 func changeOf(from converge.Change) Change {
-	change := Change{Action: from.Action, Subject: from.Subject, WidensAccess: from.Widens, Removal: from.Withdraws, Warning: strings.TrimSpace(from.Warning)}
-	change.Verb = cmp.Or(from.Verb, string(from.Action))
-	change.Description = change.Verb + " " + cmp.Or(from.Object, from.Subject)
+	verb := cmp.Or(from.Verb, string(from.Action))
+	change := Change{
+		Action:       from.Action,
+		Subject:      from.Subject,
+		WidensAccess: from.Widens,
+		Removal:      from.Withdraws,
+		Warning:      strings.TrimSpace(from.Warning),
+		Verb:         verb,
+		Description:  verb + " " + cmp.Or(from.Object, from.Subject),
+		Mentions:     from.Mentions,
+	}
 	for _, field := range from.Fields {
-		change.Fields = append(change.Fields, Field{Name: field.Name, Old: field.Old, New: field.New, WidensAccess: field.Widens})
+		change.Fields = append(change.Fields, Field{
+			Name: field.Name, Old: field.Old, New: field.New, WidensAccess: field.Widens, Mentions: field.Mentions,
+		})
 	}
 	return change
 }

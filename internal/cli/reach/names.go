@@ -7,18 +7,22 @@ import (
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/cli/names"
+	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/graph"
+	"github.com/tenantlink/tenantlink/internal/kinds/crosstenant"
 )
 
 func (q *inquiry) noteTargets(setting v1alpha1.B2BSetting) {
-	for _, target := range slices.Concat(setting.UsersAndGroups.Targets, setting.Applications.Targets) {
-		q.targets = append(q.targets, names.Mentions(string(target.TargetType)+" "+target.Target)...)
-	}
+	q.targets = slices.Concat(q.targets,
+		crosstenant.Mentions(setting.UsersAndGroups.Targets), crosstenant.Mentions(setting.Applications.Targets))
 }
 
 // lookUpNames asks both tenants, as each knows only its own users, groups and applications.
 func (q *inquiry) lookUpNames(ctx context.Context, answer *Answer) names.Book {
-	mentions := names.Mentions("tenant "+q.home.TenantID, "tenant "+q.host.TenantID,
-		"application "+q.Application, "user "+q.User)
+	mentions := slices.Concat(
+		converge.Mentioning(graph.TenantObject, q.home.TenantID, q.host.TenantID),
+		converge.Mentioning(graph.ApplicationObject, q.Application),
+		converge.Mentioning(graph.UserObject, q.User))
 	for _, target := range q.targets {
 		if strings.Contains(strings.ToLower(answer.Outbound.Reason+answer.Inbound.Reason), target.ID) {
 			mentions = append(mentions, target)

@@ -13,6 +13,7 @@ import (
 	"github.com/tenantlink/tenantlink/internal/cli/manifest"
 	"github.com/tenantlink/tenantlink/internal/cli/names"
 	"github.com/tenantlink/tenantlink/internal/cli/tenants"
+	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/kinds/crosstenant"
 	"github.com/tenantlink/tenantlink/internal/projection"
@@ -77,7 +78,7 @@ type inquiry struct {
 	cluster    *projection.Cluster
 	home, host party
 	// targets are the users, groups and applications that the deciding rules name.
-	targets []names.Mention
+	targets []converge.Mention
 	notes   []string
 }
 

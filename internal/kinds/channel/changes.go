@@ -11,31 +11,46 @@ import (
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-// Gains come before losses, which are planned again from the roster that the gains produced.
 const (
-	stageGain = iota
-	stageLoss
+	// stepSuccessor makes someone of this tenant an owner.
+	stepSuccessor converge.Step = "add an owner"
+	// stepIdentify adds someone of another tenant by UPN. The reply may show that they are a member who seemed
+	// to be unwanted, so every loss waits for it.
+	stepIdentify converge.Step = "identify a UPN"
 )
 
 // changes returns the writes in the order add, promote, demote, remove.
 func (d *rosterDiff) changes() []converge.Change {
 	var changes []converge.Change
-	for _, p := range d.adds {
-		changes = append(changes, d.addChange(p))
+	for _, a := range d.additions {
+		changes = append(changes, d.addChange(a))
 	}
-	for _, s := range d.promote {
-		changes = append(changes, d.roleChange(s, true))
+	for _, promotion := range d.promotions {
+		changes = append(changes, d.promoteChange(promotion))
 	}
-	for _, s := range d.demote {
-		changes = append(changes, d.roleChange(s, false))
+	for _, demotion := range d.demotions {
+		changes = append(changes, d.demoteChange(demotion))
 	}
-	for _, s := range d.remove {
-		changes = append(changes, d.removeChange(s))
+	for _, removal := range d.removals {
+		changes = append(changes, d.removeChange(removal))
 	}
 	return changes
 }
 
-func (d *rosterDiff) label(s *rosterMember) string { return withAlias(d.nameOf(s), s.DisplayName) }
+func (d *rosterDiff) label(member *rosterMember) string {
+	return withAlias(d.nameOf(member), member.DisplayName)
+}
+
+// about returns the start of a change to one person.
+func about(action converge.Action, who name, alias string) converge.Change {
+	change := converge.Change{Action: action, Subject: "member " + withAlias(who, alias)}
+	change.Mentions = converge.Mentioning(graph.TenantObject, who.tenant)
+	// An alias right after the id names the person already.
+	if alias == "" || who.tenant != "" {
+		change.Mentions = append(change.Mentions, converge.Mentioning(graph.UserObject, who.user)...)
+	}
+	return change
+}
 
 func withAlias(who name, alias string) string {
 	if alias == "" {
@@ -52,27 +67,32 @@ func addWrites(id string, owner bool) []journal.KeyValue {
 	return slots
 }
 
-func (d *rosterDiff) addChange(p *person) converge.Change {
-	change := converge.Change{
-		Action:  converge.Create,
-		Verb:    "add",
-		Subject: "member " + withAlias(p.name, p.upn),
-		Fields:  []converge.FieldChange{{Name: "role", New: roleName(p.owner)}},
-		Widens:  true,
-		Stage:   stageGain,
-		Writes:  addWrites(p.id, p.owner),
+func (d *rosterDiff) addChange(a addition) converge.Change {
+	p := a.person
+	change := about(converge.Create, p.name, p.upn)
+	change.Verb, change.Widens, change.Hold = "add", true, a.hold
+	change.Fields = []converge.FieldChange{{Name: "role", New: roleName(p.owner)}}
+	change.Writes = addWrites(p.id, p.owner)
+	if a.makesSuccessor() {
+		change.Step = stepSuccessor
 	}
-	key := externalKey + p.name.digest()
+
+	sentBefore := false
 	if p.id == "" {
+		key := externalKey + p.name.digest()
+		sentBefore = d.env.Journal.IsUnknown(key)
 		change.Writes, change.Checkpoint = []journal.KeyValue{{Key: key, Value: journal.Present}}, true
+		// An addition that has failed may stay held for long. It holds up only the losses of its own tenant.
+		if a.hold == nil {
+			change.Step = stepIdentify
+		}
 	}
-	sentBefore := p.id == "" && d.env.Journal.IsUnknown(key)
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
 		added, err := env.Graph.AddChannelMember(ctx, d.ref, cmp.Or(p.id, p.name.user), p.name.tenant, p.owner)
 		if err == nil && p.id == "" {
 			err = d.identify(env, p, added, sentBefore)
 		}
-		return d.failures.record(env, p.name, err, d.causeOfAdd(p, err))
+		return d.original.failures.record(env, p.name, err, d.causeOfAdd(p, err))
 	}
 	return change
 }
@@ -82,57 +102,67 @@ func (d *rosterDiff) identify(env *converge.Env, p *person, added graph.ChannelM
 	if added.UserID == "" {
 		return &graph.Error{Class: graph.Rejected, Operation: "add channel member", Message: "the reply names no user"}
 	}
-	status := &d.obj.Status
+	status := &d.original.obj.Status
 	status.ExternalUsers = append(status.ExternalUsers, v1alpha1.ExternalUser{Key: p.name.digest(), ID: added.UserID})
+	// Someone who was in the roster already is adopted, unless an earlier try of ours may have put them there.
 	if d.members[added.UserID] == nil || sentBefore {
 		env.Journal.Accept(addWrites(added.UserID, p.owner)...)
 	}
 	return nil
 }
 
-func (d *rosterDiff) roleChange(s *rosterMember, owner bool) converge.Change {
-	change := converge.Change{
-		Action:    converge.Update,
-		Verb:      "demote",
-		Subject:   "member " + d.label(s),
-		Fields:    []converge.FieldChange{{Name: "role", Old: roleName(!owner), New: roleName(owner), Widens: owner}},
-		Widens:    owner,
-		Withdraws: !owner,
-		Stage:     stageLoss,
-	}
-	if owner {
-		change.Verb, change.Stage = "promote", stageGain
-	}
-	// A read cannot confirm that an external user was demoted.
-	if owner || !s.external {
-		change.Writes = []journal.KeyValue{{Key: roleKey + s.UserID, Value: roleName(owner)}}
-	}
-	change.Apply = func(ctx context.Context, env *converge.Env) error {
-		err := env.Graph.SetChannelMemberRole(ctx, d.ref, s.MembershipID, owner)
-		if err == nil {
-			d.did.noteRole(s.UserID, owner)
-			d.did.externalOwners.Delete(s.UserID)
-			d.storeRecord()
-		}
-		return d.failures.record(env, d.nameOf(s), err, causeOfChange(err))
+func (d *rosterDiff) promoteChange(promotion *memberChange) converge.Change {
+	change := d.roleChange(promotion, true)
+	change.Verb, change.Widens = "promote", true
+	if makesSuccessor(promotion) {
+		change.Step = stepSuccessor
 	}
 	return change
 }
 
-func (d *rosterDiff) removeChange(s *rosterMember) converge.Change {
-	return converge.Change{
-		Action:    converge.Remove,
-		Withdraws: true,
-		Subject:   "member " + d.label(s),
-		Stage:     stageLoss,
-		// An owner's removal may count on a successor's addition.
-		Independent: !s.Owner,
-		Writes:      []journal.KeyValue{{Key: memberKey + s.UserID, Value: journal.Absent}},
-		Apply: func(ctx context.Context, env *converge.Env) error {
-			err := env.Graph.RemoveChannelMember(ctx, d.ref, s.MembershipID)
-			return d.failures.record(env, d.nameOf(s), err, causeOfChange(err))
-		},
+func (d *rosterDiff) demoteChange(demotion *memberChange) converge.Change {
+	change := d.roleChange(demotion, false)
+	change.Verb, change.Withdraws, change.After = "demote", true, demotion.waitsFor()
+	if demotion.external {
+		change.Writes = []journal.KeyValue{{Key: externalOwnerKey + demotion.UserID, Value: journal.Absent}}
 	}
+	return change
+}
+
+func (d *rosterDiff) roleChange(member *memberChange, owner bool) converge.Change {
+	who := d.nameOf(member.rosterMember)
+	change := about(converge.Update, who, member.DisplayName)
+	change.Fields = []converge.FieldChange{{Name: "role", Old: roleName(!owner), New: roleName(owner), Widens: owner}}
+	change.Hold = member.hold
+	change.Writes = []journal.KeyValue{{Key: roleKey + member.UserID, Value: roleName(owner)}}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		err := env.Graph.SetChannelMemberRole(ctx, d.ref, member.MembershipID, owner)
+		if err == nil {
+			recordRole(&d.original.obj.Status, member.UserID, owner)
+		}
+		return d.original.failures.record(env, who, err, causeOfChange(err))
+	}
+	return change
+}
+
+func (d *rosterDiff) removeChange(removal *memberChange) converge.Change {
+	who := d.nameOf(removal.rosterMember)
+	change := about(converge.Remove, who, removal.DisplayName)
+	change.Withdraws, change.Hold, change.After = true, removal.hold, removal.waitsFor()
+	change.Writes = []journal.KeyValue{{Key: memberKey + removal.UserID, Value: journal.Absent}}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		err := env.Graph.RemoveChannelMember(ctx, d.ref, removal.MembershipID)
+		return d.original.failures.record(env, who, err, causeOfChange(err))
+	}
+	return change
+}
+
+// waitsFor returns the steps that must be done before a demotion or a removal.
+func (c *memberChange) waitsFor() []converge.Step {
+	if c.needsSuccessor {
+		return []converge.Step{stepIdentify, stepSuccessor}
+	}
+	return []converge.Step{stepIdentify}
 }
 
 // hasStrangerFrom reports whether the roster holds someone of a tenant whom no wanted id accounts for.

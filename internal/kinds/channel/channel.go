@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"k8s.io/apimachinery/pkg/api/meta"
 	"k8s.io/apimachinery/pkg/runtime"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
@@ -28,31 +27,16 @@ const (
 
 // Kind is ChannelMembership.
 var Kind = converge.Kind{
-	Name:           v1alpha1.KindChannelMembership,
-	New:            func() v1alpha1.Object { return &v1alpha1.ChannelMembership{} },
-	NewList:        func() runtime.Object { return &v1alpha1.ChannelMembershipList{} },
-	Bind:           func(obj v1alpha1.Object) converge.Resource { return bind(obj.(*v1alpha1.ChannelMembership)) },
-	InFirstRelease: true,
-	Retarget:       retarget,
-	Needs:          needs,
-	DescribeTarget: describeChannel,
-	Interval:       pollingTerm,
+	Name:     v1alpha1.KindChannelMembership,
+	New:      func() v1alpha1.Object { return &v1alpha1.ChannelMembership{} },
+	NewList:  func() runtime.Object { return &v1alpha1.ChannelMembershipList{} },
+	Bind:     func(obj v1alpha1.Object) converge.Resource { return bind(obj.(*v1alpha1.ChannelMembership)) },
+	Needs:    needs,
+	Interval: pollingTerm,
 	// A roster has been seen to lag by a quarter of an hour.
-	Lag:       30 * time.Minute,
-	LimitedBy: converge.ByTeam,
-	Keys:      awaitedPolicies,
-}
-
-func describeChannel(obj v1alpha1.Object) string {
-	membership := obj.(*v1alpha1.ChannelMembership)
-	ref, err := Reference(&membership.Spec)
-	if err != nil {
-		return ""
-	}
-	if name := membership.Status.ChannelName; name != "" {
-		ref.ChannelID += " (" + name + ")"
-	}
-	return "channel " + ref.ChannelID + " of team " + ref.TeamID
+	Lag:      30 * time.Minute,
+	Retarget: retarget,
+	Keys:     awaitedPolicies,
 }
 
 type membership struct {
@@ -82,6 +66,18 @@ func (m *membership) Target() converge.Target {
 	return converge.Target{ID: m.ref.TeamID + "/" + m.ref.ChannelID, TeamID: m.ref.TeamID}
 }
 
+// DescribeTarget names the channel for the plan command, because its changes name only people.
+func (m *membership) DescribeTarget() (string, []converge.Mention) {
+	if m.refErr != nil {
+		return "", nil
+	}
+	channel := m.ref.ChannelID
+	if name := m.obj.Status.ChannelName; name != "" {
+		channel += " (" + name + ")"
+	}
+	return "channel " + channel + " of team " + m.ref.TeamID, converge.Mentioning(graph.GroupObject, m.ref.TeamID)
+}
+
 func retarget(obj v1alpha1.Object, targetID string) {
 	spec := &obj.(*v1alpha1.ChannelMembership).Spec
 	teamID, channelID, _ := strings.Cut(targetID, "/")
@@ -98,11 +94,14 @@ func (m *membership) HasUndo() bool {
 	return len(status.Added)+len(status.Promoted)+len(status.Demoted) > 0
 }
 
-func (m *membership) Resolve(context.Context, *converge.Env) error {
+// Remembers is false, because all that the record holds is something to undo.
+func (*membership) Remembers() bool { return false }
+
+func (m *membership) Resolve(context.Context, *converge.Env) (v1alpha1.Object, error) {
 	if m.refErr != nil {
-		return converge.Stallf(v1alpha1.ReasonInvalidSpec, "%s. Create the object again with the right value.", m.refErr)
+		return nil, converge.Stallf(v1alpha1.ReasonInvalidSpec, "%s. Create the object again with the right value.", m.refErr)
 	}
-	return nil
+	return nil, nil
 }
 
 // usesSpec is false when only the record matters: on deletion with deletionPolicy unset.
@@ -140,7 +139,8 @@ func (m *membership) observe(ctx context.Context, env *converge.Env) error {
 			return err
 		}
 	}
-	if m.skipped = m.channel == nil && !m.rosterDue(env); m.skipped {
+	m.skipped = m.channel == nil && !m.rosterDue(env)
+	if m.skipped {
 		return nil
 	}
 	if m.channel == nil {
@@ -178,15 +178,24 @@ var settledReasons = []string{
 	v1alpha1.ReasonLastOwner, v1alpha1.ReasonRemovalLimit, v1alpha1.ReasonUnsupportedChannel,
 }
 
-// rosterDue decides from status alone, so that a restart does not repeat the daily check.
+// rosterDue reports whether Teams must be read. It decides from status alone, so that a restart does not repeat the
+// daily check.
 func (m *membership) rosterDue(env *converge.Env) bool {
 	status := &m.obj.Status
-	ready := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionReady)
-	settled := ready != nil && (slices.Contains(settledReasons, ready.Reason) ||
-		ready.Reason == v1alpha1.ReasonTargetNotFound && meta.IsStatusConditionTrue(status.Conditions, v1alpha1.ConditionStalled))
-	return env.Deleting || len(status.UnconfirmedWrites) > 0 || !settled ||
-		status.LastCheckedAt == nil || !env.Now.Before(m.nextRosterCheck()) ||
-		status.Groups != nil && status.Groups.Digest != m.directory.digest(m.obj.Spec.Groups)
+	hasWork := env.Deleting || len(status.UnconfirmedWrites) > 0 || m.approval().IsNew() || !m.isSettled()
+	checkIsDue := status.LastCheckedAt == nil || !env.Now.Before(m.nextRosterCheck())
+	groupsChanged := status.Groups != nil && status.Groups.Digest != m.directory.digest(m.obj.Spec.Groups)
+	return hasWork || checkIsDue || groupsChanged
+}
+
+// isSettled reports whether Ready has the result of a finished roster check.
+func (m *membership) isSettled() bool {
+	ready := m.obj.Status.Ready()
+	if ready == nil {
+		return false
+	}
+	isMissingForGood := ready.Reason == v1alpha1.ReasonTargetNotFound && m.obj.Status.IsStalled()
+	return isMissingForGood || slices.Contains(settledReasons, ready.Reason)
 }
 
 func (m *membership) nextRosterCheck() time.Time {

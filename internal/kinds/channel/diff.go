@@ -1,64 +1,99 @@
 package channel
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
-
-	"k8s.io/utils/ptr"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-const defaultMaxRemovals = 25
-
-// rosterDiff is the work of one Diff.
+// rosterDiff is the work of one Diff. Its membership is a copy; an Apply records its result in the original.
 type rosterDiff struct {
-	*membership
+	membership
+	original *membership
+
 	env     *converge.Env
 	want    *wanted
 	members map[string]*rosterMember
 	did     record
 
-	adds                    []*person
-	promote, demote, remove []*rosterMember
-	// awaited counts the people who need a change but whom the roster does not list yet.
-	awaited int
-	// held counts the demotions and removals put off because a name could not be resolved.
-	held      int
-	lastOwner *rosterMember
-	overLimit int
+	additions                       []addition
+	promotions, demotions, removals []*memberChange
+	// overLimit and lastOwner are set if those guards hold a change.
+	overLimit, lastOwner *converge.Problem
 }
 
-func (m *membership) Diff(env *converge.Env) converge.Plan {
-	if m.skipped {
-		return converge.Plan{Skipped: true, Recheck: m.recheck(env)}
-	}
-	status := &m.obj.Status
-	status.ChannelName, status.ChannelType = converge.Printable(m.channel.DisplayName), converge.Printable(m.channel.Type)
+// addition is someone who is wanted and not in the channel.
+type addition struct {
+	*person
+	hold *converge.Problem
+}
+
+// memberChange is a promotion, demotion or removal of someone who is in the channel.
+type memberChange struct {
+	*rosterMember
+	hold *converge.Problem
+	// needsSuccessor marks the loss of the last owner, which must wait for another to be added or promoted.
+	needsSuccessor bool
+}
+
+// Why one person's change is held. Ready reports these in sum; see rosterDiff.problem.
+var (
+	holdUnlisted = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Teams to list members who were just added.")
+	holdFailed   = converge.Waitf(v1alpha1.ReasonMembersFailed, "Waiting until status.retryAt to try someone again.")
+	holdUnnamed  = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for every name in the spec to resolve.")
+)
+
+func (m *membership) Diff(env *converge.Env) converge.Result {
+	return converge.DiffOnCopy(m.obj, env, func(obj *v1alpha1.ChannelMembership, env *converge.Env) converge.Plan {
+		if m.skipped {
+			return converge.Plan{Skipped: true, Recheck: m.recheck(env)}
+		}
+		d := &rosterDiff{membership: *m, original: m, env: env}
+		d.obj, d.failures = obj, m.failures.clone()
+		return d.plan()
+	})
+}
+
+func (d *rosterDiff) plan() converge.Plan {
+	status := &d.obj.Status
+	status.ChannelName = converge.Printable(d.channel.DisplayName)
+	status.ChannelType = converge.Printable(d.channel.Type)
+	d.approval().Release(d.obj, &status.HeldRemovals)
+
 	var plan converge.Plan
 	switch {
-	case m.channel.Type != typeStandard:
-		plan = m.diffRoster(env)
-	case !env.Deleting:
+	case d.channel.Type != typeStandard:
+		plan = d.planRoster()
+	case !d.env.Deleting:
 		plan.Problem = unsupportedChannel()
 	}
-	if interval := m.obj.Spec.Interval.Or(pollingTerm); interval < pollingTerm {
-		plan.Warnings = append(plan.Warnings, fmt.Sprintf("spec.interval is %s, but the Microsoft Teams API terms of use allow polling a channel "+
-			"only once a day; Microsoft may throttle or suspend the app. Remove spec.interval: groups are checked every 10 minutes anyway.", interval))
+	if interval := d.obj.Spec.Interval.Or(pollingTerm); interval < pollingTerm {
+		plan.Warnings = append(plan.Warnings, fmt.Sprintf(
+			"spec.interval is %s, but the Microsoft Teams API terms of use allow polling a channel only once a day; "+
+				"Microsoft may throttle or suspend the app. Remove spec.interval: groups are checked every 10 minutes anyway.",
+			interval))
 	}
-	// A write that keeps failing is retried under its own reason, so only a finished check moves the timestamp.
-	if len(plan.Changes) == 0 || !env.Enforcing {
-		status.LastCheckedAt = env.Stamp()
-		if plan.Problem == nil || plan.Problem.Reason != v1alpha1.ReasonProgressing && plan.Problem.Severity != converge.Suspected {
-			plan.Recheck = m.recheck(env)
-		}
-	} else {
+
+	// A check has finished only when nothing is left to send. Until then, each retry must read the roster again.
+	if len(plan.Pending()) > 0 && d.env.Enforcing {
 		status.LastCheckedAt = nil
+		return plan
+	}
+	status.LastCheckedAt = d.env.Stamp()
+	if !needsQuickRetry(plan.Problem) {
+		plan.Recheck = d.recheck(d.env)
 	}
 	return plan
+}
+
+// needsQuickRetry picks the problems that the loop should retry on its own schedule, and not at the next check.
+func needsQuickRetry(problem *converge.Problem) bool {
+	return problem != nil && (problem.Reason == v1alpha1.ReasonProgressing || problem.Severity == converge.Suspected)
 }
 
 func unsupportedChannel() *converge.Problem {
@@ -66,49 +101,58 @@ func unsupportedChannel() *converge.Problem {
 		"This is a standard channel, whose members are always those of its team. Name a private or a shared channel instead.")
 }
 
-func (m *membership) diffRoster(env *converge.Env) converge.Plan {
-	status := &m.obj.Status
-	d := &rosterDiff{membership: m, env: env, want: m.wanted(env), did: loadRecord(status)}
-	d.members = m.believedRoster(env, d.did)
-	if len(d.want.people) > maxMembers && !env.Deleting {
+func (d *rosterDiff) planRoster() converge.Plan {
+	status := &d.obj.Status
+	d.want, d.did = d.wanted(d.env), loadRecord(status)
+	d.members = d.believedRoster(d.env, d.did)
+	if len(d.want.people) > maxMembers && !d.env.Deleting {
 		d.storeRecord()
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonInvalidSpec,
-			"spec.members and spec.groups come to %d people, but a channel holds %d. Nothing was changed; name fewer.", len(d.want.people), maxMembers)}
+			"spec.members and spec.groups come to %d people, but a channel holds %d. Nothing was changed; name fewer.",
+			len(d.want.people), maxMembers)}
 	}
 	d.warnOfUnidentified()
-	m.failures.beginDiff()
-	if env.Deleting {
+	d.failures.beginDiff()
+	if d.env.Deleting {
 		d.findUndo()
 	} else {
 		d.findWanted()
 		d.findUnwanted()
 	}
-	d.guardRemovalLimit()
-	d.guardLastOwner()
-	changes := d.changes()
+	d.limitRemovals()
+	d.keepAnOwner()
+
+	plan := converge.Plan{Changes: d.changes()}
 	d.storeRecord()
-	m.failures.store(env, status, len(changes) == 0)
-	return converge.Plan{Changes: changes, Problem: d.problem()}
+	d.failures.store(d.env, status, len(plan.Pending()) == 0)
+	plan.Problem = d.problem(plan.Changes)
+	return plan
 }
 
-// warnOfUnidentified covers the one write that cannot be undone: an addition by another
-// tenant's UPN whose reply, and so whose id, was lost, and which is no longer wanted.
+// warnOfUnidentified covers the one write that cannot be undone. Someone of another tenant was added by UPN, the
+// reply with their id was lost, and they have left the spec before the retry.
 func (d *rosterDiff) warnOfUnidentified() {
 	for _, digest := range d.env.Journal.Keys(externalKey) {
-		isWanted := func(p *person) bool { return p.name.digest() == digest }
-		if d.env.Journal.IsUnknown(externalKey+digest) && (d.env.Deleting || !slices.ContainsFunc(d.want.people, isWanted)) {
-			d.env.Warnf("MemberUnaccounted", "A user of another tenant may have been added by UPN without a reply, and is no longer wanted. "+
-				"The roster shows no UPNs, so check the channel in Teams.")
+		isWanted := !d.env.Deleting && slices.ContainsFunc(d.want.people, func(p *person) bool { return p.name.digest() == digest })
+		if d.env.Journal.IsUnknown(externalKey+digest) && !isWanted {
+			d.env.Warnf("MemberUnaccounted", "A user of another tenant may have been added by UPN without a reply, and is no "+
+				"longer wanted. The roster shows no UPNs, so check the channel in Teams.")
 			return
 		}
 	}
 }
 
-// storeRecord keeps what is known of a person for as long as they are in the channel or wanted, so that an edit can be reverted.
+// storeRecord keeps what is known of a person for as long as they are in the channel or wanted, so that an edit
+// can be reverted.
 func (d *rosterDiff) storeRecord() {
 	status := &d.obj.Status
 	keep := func(id string) bool {
-		return d.members[id] != nil || d.want.byID[id] != nil && !d.env.Deleting || d.did.added.Has(id) && !d.env.Journal.StaysGone(memberKey+id)
+		isWanted := d.want.byID[id] != nil && !d.env.Deleting
+		if d.members[id] != nil || isWanted {
+			return true
+		}
+		// The roster may be stale, and someone who was added and is forgotten would never be removed.
+		return d.did.added.Has(id) && !d.env.Journal.StaysGone(memberKey+id)
 	}
 	d.did.store(status, keep)
 	status.ExternalUsers = slices.DeleteFunc(status.ExternalUsers, func(external v1alpha1.ExternalUser) bool {
@@ -124,93 +168,94 @@ func (d *rosterDiff) findWanted() {
 	present := 0
 	for _, p := range d.want.people {
 		if p.name.isUPN() && !p.name.isLocalUPN() {
+			// No roster shows this UPN. Its addition counts as confirmed once the id behind it is known.
 			d.env.Journal.Read(externalKey+p.name.digest(), journal.Presence(p.id != ""))
 		}
-		if s := d.members[p.id]; s != nil {
+		if member := d.members[p.id]; member != nil {
 			present++
-			d.findRole(p, s)
-		} else if failure, ok := d.cannotAdd(p); ok {
+			d.findRole(p, member)
+		} else if failure, impossible := d.cannotAdd(p); impossible {
 			d.failures.note(p.name, failure)
 		} else {
-			d.queueAdd(p)
+			d.additions = append(d.additions, addition{person: p, hold: d.holdIfFailed(p.name)})
 		}
 	}
 	d.obj.Status.Progress = fmt.Sprintf("%d/%d", present, len(d.want.people)+len(d.want.unknown))
 }
 
-func (d *rosterDiff) queueAdd(p *person) {
-	d.failures.keep(p.name)
-	if d.failures.holds(p.name) {
-		d.env.Journal.Postpone(addWrites(p.id, p.owner)...)
-	} else {
-		d.adds = append(d.adds, p)
+func (d *rosterDiff) findRole(p *person, member *rosterMember) {
+	member.external = member.external || p.name.tenant != ""
+	if member.external && p.owner && member.Owner && d.env.Enforcing {
+		d.did.externalOwners.Insert(member.UserID)
 	}
-}
-
-func (d *rosterDiff) findRole(p *person, s *rosterMember) {
-	s.external = s.external || p.name.tenant != ""
-	if s.external && p.owner && s.Owner && d.env.Enforcing {
-		d.did.externalOwners.Insert(s.UserID)
-	}
+	// Following a group does not demote the owners who happen to be in it.
+	managesRole := p.named || d.obj.Spec.Exclusive || d.did.added.Has(p.id) || d.did.promoted.Has(p.id)
 	switch {
-	case p.owner && s.Guest:
+	case p.owner && member.Guest:
 		d.failures.note(p.name, guestCannotOwn)
-	case s.external && !p.owner:
+	case member.external && !p.owner:
 		// Teams may list any external user as an owner, so only our own promotion is undone.
-		if d.did.externalOwners.Has(s.UserID) {
-			d.queue(&d.demote, s)
+		if d.did.externalOwners.Has(member.UserID) {
+			d.demotions = append(d.demotions, d.changeOf(member))
 		}
-	case p.owner && !s.Owner:
-		d.queue(&d.promote, s)
-	case !p.named && !d.obj.Spec.Exclusive && !d.did.added.Has(p.id) && !d.did.promoted.Has(p.id):
-		// Following a group does not demote the owners who happen to be in it.
-	case !p.owner && s.Owner:
-		d.queueLoss(&d.demote, s)
+	case p.owner && !member.Owner:
+		d.promotions = append(d.promotions, d.changeOf(member))
+	case !p.owner && member.Owner && managesRole:
+		d.demotions = append(d.demotions, d.lossOf(member))
 	}
 }
 
 // findUnwanted finds whom to remove, and whose promotion to take back.
 func (d *rosterDiff) findUnwanted() {
 	untried, failed := d.unidentifiedTenants()
-	for _, s := range d.sortedMembers() {
-		id := s.UserID
-		switch {
-		case d.want.byID[id] != nil:
-		case !d.did.added.Has(id) && !d.obj.Spec.Exclusive && (!d.did.promoted.Has(id) || !s.Owner):
-		case s.external && (failed[s.TenantID] || untried[s.TenantID] && !d.did.added.Has(id)):
-			// This may be the very person whom an unidentified UPN names.
-			d.held++
-		case d.did.added.Has(id) || d.obj.Spec.Exclusive:
-			d.queueLoss(&d.remove, s)
-		default:
-			d.queueLoss(&d.demote, s)
+	for _, member := range d.sortedMembers() {
+		id := member.UserID
+		mustGo := d.did.added.Has(id) || d.obj.Spec.Exclusive
+		mustStepDown := d.did.promoted.Has(id) && member.Owner
+		if d.want.byID[id] != nil || !mustGo && !mustStepDown {
+			continue
+		}
+		// This may be the very person whom a UPN of their tenant names, since a roster shows no UPNs.
+		mayBeNamed := failed[member.TenantID] || untried[member.TenantID] && !d.did.added.Has(id)
+		change := &memberChange{rosterMember: member, hold: holdUnnamed}
+		if !member.external || !mayBeNamed {
+			change = d.lossOf(member)
+		}
+		if mustGo {
+			d.removals = append(d.removals, change)
+		} else {
+			d.demotions = append(d.demotions, change)
 		}
 	}
 }
 
-// unidentifiedTenants returns the tenants of the people whose id is not known, by whether adding them is still to come.
+// unidentifiedTenants returns the home tenants of the people whose id is not known. Those whose addition is still
+// to be tried are apart from those whose addition has failed.
 func (d *rosterDiff) unidentifiedTenants() (untried, failed map[string]bool) {
 	untried, failed = map[string]bool{}, map[string]bool{}
 	for _, p := range d.want.people {
-		if p.id == "" && d.failures.holds(p.name) {
+		switch {
+		case p.id != "":
+		case d.failures.awaitsRetry(p.name):
 			failed[p.name.tenant] = true
-		} else if p.id == "" {
+		default:
 			untried[p.name.tenant] = true
 		}
 	}
 	return untried, failed
 }
 
-// findUndo finds what deleting the object takes back. Everyone concerned is known by id, so no failed look-up can mislead it.
+// findUndo finds what deleting the object takes back.
+// Everyone concerned is known by id, so a name that does not resolve cannot mislead it.
 func (d *rosterDiff) findUndo() {
-	for _, s := range d.sortedMembers() {
-		switch id := s.UserID; {
+	for _, member := range d.sortedMembers() {
+		switch id := member.UserID; {
 		case d.did.added.Has(id) || d.want.byID[id] != nil:
-			d.queue(&d.remove, s)
-		case d.did.promoted.Has(id) && s.Owner:
-			d.queue(&d.demote, s)
-		case d.did.demoted.Has(id) && !s.Owner:
-			d.queue(&d.promote, s)
+			d.removals = append(d.removals, d.changeOf(member))
+		case d.did.promoted.Has(id) && member.Owner:
+			d.demotions = append(d.demotions, d.changeOf(member))
+		case d.did.demoted.Has(id) && !member.Owner:
+			d.promotions = append(d.promotions, d.changeOf(member))
 		}
 	}
 }
@@ -223,97 +268,63 @@ func (d *rosterDiff) sortedMembers() []*rosterMember {
 	return members
 }
 
-// queueLoss queues a change that takes something away, unless a look-up failed.
-func (d *rosterDiff) queueLoss(list *[]*rosterMember, s *rosterMember) {
+// lossOf is changeOf for a change that takes something away. A typo must not evict the person whom it meant, so
+// such a change is held for as long as any name does not resolve.
+func (d *rosterDiff) lossOf(member *rosterMember) *memberChange {
 	if d.want.incomplete() {
-		d.held++
-		return
+		return &memberChange{rosterMember: member, hold: holdUnnamed}
 	}
-	d.queue(list, s)
+	return d.changeOf(member)
 }
 
-func (d *rosterDiff) queue(list *[]*rosterMember, s *rosterMember) {
-	if s.lagging {
-		d.awaited++
-		return
+func (d *rosterDiff) changeOf(member *rosterMember) *memberChange {
+	if member.lagging {
+		return &memberChange{rosterMember: member, hold: holdUnlisted}
 	}
-	d.failures.keep(d.nameOf(s))
-	if !d.failures.holds(d.nameOf(s)) {
-		*list = append(*list, s)
-	}
+	return &memberChange{rosterMember: member, hold: d.holdIfFailed(d.nameOf(member))}
 }
 
-func (d *rosterDiff) nameOf(s *rosterMember) name {
-	if p := d.want.byID[s.UserID]; p != nil {
+// holdIfFailed holds the change of someone who has failed, until their retry is due. It keeps the failure on record.
+func (d *rosterDiff) holdIfFailed(who name) *converge.Problem {
+	d.failures.keep(who)
+	if d.failures.awaitsRetry(who) {
+		return holdFailed
+	}
+	return nil
+}
+
+func (d *rosterDiff) nameOf(member *rosterMember) name {
+	if p := d.want.byID[member.UserID]; p != nil {
 		return p.name
 	}
-	return s.name()
+	return member.name()
 }
 
-func (d *rosterDiff) guardRemovalLimit() {
-	if len(d.remove) > int(ptr.Deref(d.obj.Spec.MaxRemovals, defaultMaxRemovals)) {
-		d.overLimit, d.remove = len(d.remove), nil
+// problem picks what Ready reports, of all that may be wrong.
+func (d *rosterDiff) problem(changes []converge.Change) *converge.Problem {
+	heldBy := map[*converge.Problem]int{}
+	for _, change := range changes {
+		heldBy[change.Hold]++
 	}
-}
-
-// guardLastOwner spares one owner when no other of this tenant would remain. Owners who are
-// yet to be added or promoted count, because losses come in a later stage and are planned
-// again once those changes have really been made.
-func (d *rosterDiff) guardLastOwner() {
-	losing := slices.DeleteFunc(slices.Concat(d.demote, d.remove), func(s *rosterMember) bool { return !s.Owner })
-	if len(losing) == 0 ||
-		slices.ContainsFunc(d.adds, func(p *person) bool { return p.owner && p.name.tenant == "" }) ||
-		slices.ContainsFunc(d.promote, func(s *rosterMember) bool { return !s.external }) {
-		return
-	}
-	ownerOnTheWay := false
-	for _, s := range d.members {
-		if s.Owner && !s.external && !slices.Contains(losing, s) {
-			if !s.lagging && !s.roleLagging {
-				return
-			}
-			ownerOnTheWay = true
-		}
-	}
-	spared := losing[max(slices.IndexFunc(losing, func(s *rosterMember) bool { return !s.external }), 0)]
-	isSpared := func(s *rosterMember) bool { return s == spared }
-	d.demote, d.remove = slices.DeleteFunc(d.demote, isSpared), slices.DeleteFunc(d.remove, isSpared)
-	if ownerOnTheWay {
-		d.awaited++
-	} else {
-		d.lastOwner = spared
-	}
-}
-
-func (d *rosterDiff) problem() *converge.Problem {
-	held := ""
-	if d.held > 0 {
-		held = fmt.Sprintf(" Until every name resolves, nobody who might be meant is removed or demoted (%d held).", d.held)
+	unnamed := ""
+	if count := heldBy[holdUnnamed]; count > 0 {
+		unnamed = fmt.Sprintf(" Until every name resolves, nobody who might be meant is removed or demoted (%d held).", count)
 	}
 	switch {
 	case len(d.want.missingGroups) > 0 && !d.env.Deleting:
 		id := d.want.missingGroups[0]
 		return converge.Suspectf(v1alpha1.ReasonTargetNotFound,
-			"Group %s does not exist; correct or remove it in spec.groups.%s", id, held).Because(d.directory.missingGroups[id])
-	case d.overLimit > 0:
-		return converge.Stallf(v1alpha1.ReasonRemovalLimit,
-			"%d people would be removed, which is more than spec.maxRemovals allows, so nobody was. If that is intended, raise it to %[1]d.", d.overLimit)
-	case len(d.obj.Status.FailedMembers) > 0:
+			"Group %s does not exist; correct or remove it in spec.groups.%s", id, unnamed).Because(d.directory.missingGroups[id])
+	case d.overLimit == nil && len(d.obj.Status.FailedMembers) > 0:
 		problem := failureProblem(d.env, &d.obj.Status)
-		problem.Message += held
+		problem.Message += unnamed
 		if problem.Reason == v1alpha1.ReasonMembersFailed {
-			problem.FailedMembers = d.failures.lines()
+			problem.Details = d.failures.lines()
 		}
 		return problem
-	case d.awaited > 0:
-		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Teams to list members who were just added.")
-	case d.lastOwner != nil && d.env.Deleting:
-		d.env.Warnf(v1alpha1.ReasonLastOwner, "%s stays in the channel as its last owner.", d.label(d.lastOwner))
-		return nil
-	case d.lastOwner != nil:
-		return converge.Stallf(v1alpha1.ReasonLastOwner,
-			"%s is the channel's last owner and was not removed or demoted. Give someone of this tenant the role owner in the spec.", d.label(d.lastOwner))
+	case heldBy[holdUnlisted] > 0:
+		return cmp.Or(d.overLimit, holdUnlisted)
 	default:
-		return nil
+		return cmp.Or(d.overLimit, d.lastOwner)
 	}
 }

@@ -22,7 +22,7 @@ const (
 	policyPatience = 24 * time.Hour
 )
 
-// failure is one person's.
+// failure says why a change for one person failed.
 type failure struct {
 	// who is empty for someone whom status holds only as a digest, until a Diff meets them.
 	who name
@@ -65,13 +65,26 @@ func (f *failures) diagnose(ctx context.Context, env *converge.Env) (err error) 
 	f.sides = map[string]string{}
 	for _, failed := range f.byDigest {
 		home := failed.who.tenant
-		if _, done := f.sides[home]; !done && failed.reason == v1alpha1.MemberCrossTenantPolicy && failed.message != "" {
+		_, done := f.sides[home]
+		if !done && failed.reason == v1alpha1.MemberCrossTenantPolicy && failed.message != "" {
 			if f.sides[home], err = missingSides(ctx, env, home); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// clone returns a copy that a Diff may change. A standard channel has no failures, which gives nil.
+func (f *failures) clone() *failures {
+	if f == nil {
+		return nil
+	}
+	cloned := &failures{byDigest: make(map[string]*failure, len(f.byDigest)), host: f.host, sides: f.sides}
+	for digest, failed := range f.byDigest {
+		cloned.byDigest[digest] = new(*failed)
+	}
+	return cloned
 }
 
 func (f *failures) beginDiff() {
@@ -103,8 +116,8 @@ func (f *failures) keep(who name) {
 	}
 }
 
-// holds reports whether a person has failed and is not due for another try.
-func (f *failures) holds(who name) bool {
+// awaitsRetry reports whether a person has failed and is not due for another try.
+func (f *failures) awaitsRetry(who name) bool {
 	failed := f.byDigest[failureKey(who)]
 	return failed != nil && !failed.due
 }

@@ -69,20 +69,21 @@ func Forecast(facts Facts) []Member {
 	m.channel, m.directory, m.roster = live.channel, live.directory, live.roster
 	m.failures = &failures{byDigest: map[string]*failure{}, host: env.TenantID}
 
-	d := &rosterDiff{membership: m, env: env, want: m.wanted(env), did: loadRecord(status)}
+	d := &rosterDiff{membership: *m, env: env, want: m.wanted(env), did: loadRecord(status)}
 	d.members = m.believedRoster(env, d.did)
 	if len(d.want.people) <= maxMembers {
+		d.approval().Release(d.obj, &status.HeldRemovals)
 		d.findWanted()
 		d.findUnwanted()
-		d.guardRemovalLimit()
-		d.guardLastOwner()
+		d.limitRemovals()
+		d.keepAnOwner()
 	}
 
 	var members []Member
 	for _, present := range d.sortedMembers() {
 		members = append(members, d.forecastMember(present, facts.HasStatus))
 	}
-	for _, p := range d.adds {
+	for _, p := range d.additions {
 		members = append(members, Member{
 			User: cmp.Or(p.id, p.name.user), TenantID: p.name.tenant, Owner: p.owner, Origin: origin.Declared,
 		})
@@ -106,11 +107,14 @@ func (m *membership) namedMembers(env *converge.Env) []Member {
 
 // forecastMember says what becomes of someone who is in the channel now.
 func (d *rosterDiff) forecastMember(present *rosterMember, hasStatus bool) Member {
-	demoted := slices.Contains(d.demote, present)
+	undergoes := func(changes []*memberChange) bool {
+		return slices.ContainsFunc(changes, func(c *memberChange) bool { return c.rosterMember == present && c.hold == nil })
+	}
+	demoted := undergoes(d.demotions)
 	member := Member{
 		User: present.UserID, TenantID: present.name().tenant,
-		Owner:   present.Owner && !demoted || slices.Contains(d.promote, present),
-		Removed: slices.Contains(d.remove, present),
+		Owner:   present.Owner && !demoted || undergoes(d.promotions),
+		Removed: undergoes(d.removals),
 	}
 	p, exclusive := d.want.byID[present.UserID], d.obj.Spec.Exclusive
 	switch {

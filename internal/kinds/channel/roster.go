@@ -18,6 +18,8 @@ const (
 	ownerAddKey = "addedAsOwner/"
 	roleKey     = "role/"
 	externalKey = "external/"
+	// externalOwnerKey is for the demotion of a user of another tenant, which no roster can confirm.
+	externalOwnerKey = "externalOwner/"
 )
 
 // rosterMember is someone who is believed to be in the channel.
@@ -68,6 +70,14 @@ func (r record) noteRole(id string, owner bool) {
 	}
 }
 
+// recordRole puts a role change that Graph has accepted into status.
+func recordRole(status *v1alpha1.ChannelMembershipStatus, id string, owner bool) {
+	did := loadRecord(status)
+	did.noteRole(id, owner)
+	did.externalOwners.Delete(id)
+	did.store(status, func(string) bool { return true })
+}
+
 // believedRoster returns the roster as it is once this object's accepted writes show, and adds those writes to the record.
 func (m *membership) believedRoster(env *converge.Env, did record) map[string]*rosterMember {
 	members := map[string]*rosterMember{}
@@ -92,7 +102,8 @@ func (m *membership) believedRoster(env *converge.Env, did record) map[string]*r
 		}
 	}
 	for _, id := range env.Journal.Keys(ownerAddKey) {
-		if env.Journal.Read(ownerAddKey+id, journal.Presence(listed[id] != nil)).Lagging && members[id] != nil {
+		reading := env.Journal.Read(ownerAddKey+id, journal.Presence(listed[id] != nil))
+		if reading.Lagging && members[id] != nil {
 			members[id].Owner = true
 		}
 	}
@@ -104,6 +115,10 @@ func (m *membership) believedRoster(env *converge.Env, did record) map[string]*r
 				did.noteRole(id, s.Owner)
 			}
 		}
+	}
+	// Teams may go on listing such a user as an owner, so the demotion is confirmed by the record alone.
+	for _, id := range env.Journal.Keys(externalOwnerKey) {
+		env.Journal.Read(externalOwnerKey+id, journal.Presence(did.externalOwners.Has(id) || did.promoted.Has(id)))
 	}
 	return members
 }

@@ -11,14 +11,16 @@ import (
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-// The new policy is made first and the old one deleted last.
 const (
-	stageWritePolicy = iota
-	stageRelink
-	stageDeletePolicy
+	stepWritePolicy  converge.Step = "write the policy"
+	stepRelink       converge.Step = "assign it"
+	stepDeletePolicy converge.Step = "delete the old policy"
 )
 
-// newPolicy stands for the id of a policy that an earlier stage has yet to create.
+// steps has the new policy made first and the old one deleted last, so that the application always has one.
+var steps = converge.Sequence{stepWritePolicy, stepRelink, stepDeletePolicy}
+
+// newPolicy stands for the id of a policy that an earlier step has yet to create.
 const newPolicy = "the new policy"
 
 // adviseOnDefinition explains Graph's refusal of a definition, to which it adds no detail.
@@ -34,12 +36,12 @@ func (d *policyDiff) adviseOnDefinition(err error) error {
 func contentDigest(name, definition string) string { return converge.Digest(name, definition) }
 
 func (d *policyDiff) createChange(name string, definition Definition) converge.Change {
-	status := &d.obj.Status
+	status := d.original
 	return converge.Change{
 		Action:        converge.Create,
 		Subject:       "claims mapping policy",
 		Fields:        []converge.FieldChange{{Name: "displayName", New: name}, {Name: "definition", New: definition.String()}},
-		Stage:         stageWritePolicy,
+		Step:          stepWritePolicy,
 		NotIdempotent: true,
 		Writes:        []journal.KeyValue{{Key: policyKey, Value: journal.Present}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
@@ -54,10 +56,11 @@ func (d *policyDiff) createChange(name string, definition Definition) converge.C
 
 func (d *policyDiff) updateChange(policy graph.ClaimsPolicy, have, name string, definition Definition) converge.Change {
 	change := converge.Change{
-		Action:  converge.Update,
-		Subject: "claims mapping policy " + policy.ID,
-		Stage:   stageWritePolicy,
-		Writes:  []journal.KeyValue{{Key: contentKey, Value: contentDigest(name, definition.String())}},
+		Action:   converge.Update,
+		Subject:  "claims mapping policy " + policy.ID,
+		Mentions: converge.Mentioning(graph.ClaimsPolicyObject, policy.ID),
+		Step:     stepWritePolicy,
+		Writes:   []journal.KeyValue{{Key: contentKey, Value: contentDigest(name, definition.String())}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			return d.adviseOnDefinition(env.Graph.UpdateClaimsPolicy(ctx, policy.ID, name, definition.String()))
 		},
@@ -76,7 +79,8 @@ func deleteChange(policy graph.ClaimsPolicy) converge.Change {
 		Action:    converge.Remove,
 		Withdraws: true,
 		Subject:   "claims mapping policy " + policy.ID,
-		Stage:     stageDeletePolicy,
+		Mentions:  converge.Mentioning(graph.ClaimsPolicyObject, policy.ID),
+		Step:      stepDeletePolicy,
 		Writes:    []journal.KeyValue{{Key: deletedKey + policy.ID, Value: journal.Absent}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			return env.Graph.DeleteClaimsPolicy(ctx, policy.ID)
@@ -99,16 +103,21 @@ func (d *policyDiff) relinkChange(link relink) converge.Change {
 	for _, id := range link.remove {
 		removed = append(removed, d.label(id))
 	}
+	added := d.label(link.add)
+	policy := converge.FieldChange{Name: "policy", Old: strings.Join(removed, ", "), New: cmp.Or(added, "none")}
+	// A label that has the policy's name is no GUID, so only the policies whose name is not known are mentioned.
+	policy.Mentions = converge.Mentioning(graph.ClaimsPolicyObject, append(removed, added)...)
 	principalID := d.principal.ID
 	change := converge.Change{
 		Action:    converge.Update,
 		Subject:   "policy assignment of service principal " + principalID,
-		Fields:    []converge.FieldChange{{Name: "policy", Old: strings.Join(removed, ", "), New: cmp.Or(d.label(link.add), "none")}},
-		Stage:     stageRelink,
+		Mentions:  converge.Mentioning(graph.ServicePrincipalObject, principalID),
+		Fields:    []converge.FieldChange{policy},
+		Step:      stepRelink,
 		Withdraws: len(link.remove) > 0,
 		Writes:    []journal.KeyValue{{Key: assignmentKey, Value: joinIDs(link.result)}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
-			return link.apply(ctx, env, principalID, &d.obj.Status)
+			return link.apply(ctx, env, principalID, d.original)
 		},
 	}
 	switch {
@@ -127,8 +136,10 @@ func (d *policyDiff) relinkChange(link relink) converge.Change {
 
 func (l relink) apply(ctx context.Context, env *converge.Env, principalID string, status *v1alpha1.ClaimsMappingAssignmentStatus) error {
 	for _, id := range l.remove {
-		// If the link is in fact still there, the assignment that follows is refused.
-		if err := env.Graph.UnassignPolicy(ctx, principalID, id); err != nil && (l.add == "" || !graph.IsNotFound(err)) {
+		err := env.Graph.UnassignPolicy(ctx, principalID, id)
+		// A swap can go on after a 404. If the link is in fact still there, the assignment that follows is refused.
+		swapGoesOn := l.add != "" && graph.IsNotFound(err)
+		if err != nil && !swapGoesOn {
 			return err
 		}
 		ctx = graph.Urgent(ctx) // From here on the application has no policy.
@@ -140,7 +151,9 @@ func (l relink) apply(ctx context.Context, env *converge.Env, principalID string
 	if err == nil || graph.ClassOf(err) == graph.Paced {
 		return err
 	}
-	if l.putBack(ctx, env, principalID) && graph.ClassOf(err) == graph.Rejected && !env.Journal.IsUnknown() {
+	wasPutBack := l.putBack(ctx, env, principalID)
+	isDefiniteRefusal := graph.ClassOf(err) == graph.Rejected && !env.Journal.IsUnknown()
+	if wasPutBack && isDefiniteRefusal {
 		status.SwapRefusal = err.Error()
 	}
 	if graph.IsNotFound(err) {

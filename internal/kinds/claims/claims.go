@@ -23,15 +23,12 @@ var Kind = converge.Kind{
 	Bind: func(obj v1alpha1.Object) converge.Resource {
 		return &assignment{obj: obj.(*v1alpha1.ClaimsMappingAssignment), domains: map[string]standing{}}
 	},
-	ReadsLists:     true,
-	InFirstRelease: true,
-	Retarget:       retarget,
-	Needs:          needs,
-	Interval:       converge.DefaultInterval,
+	Needs:    needs,
+	Interval: converge.DefaultInterval,
 	// Policies have been seen to take 20 minutes to replicate, and creating one twice is not harmless.
-	Lag:       30 * time.Minute,
-	LimitedBy: converge.ByApp,
-	GivesUp:   true,
+	Lag:      30 * time.Minute,
+	Reads:    converge.SharesLists,
+	Retarget: retarget,
 }
 
 // MarkerPrefix starts the marker at the end of an owned policy's display name.
@@ -85,6 +82,12 @@ func (a *assignment) HasUndo() bool {
 	return status.OwnedPolicyID != "" || status.AssignedPolicyID != "" || status.DisplacedPolicyID != "" || a.definesPolicy()
 }
 
+// Remembers is false, because all that the record holds is something to undo.
+func (*assignment) Remembers() bool { return false }
+
+// GivesUp tells the plan command that a refused swap is not tried again until a person asks for it.
+func (*assignment) GivesUp() {}
+
 func (a *assignment) definesPolicy() bool { return a.obj.Spec.Policy.ID == "" }
 
 // marker leaves out the object's UID, so that an object restored from backup finds its policy.
@@ -95,30 +98,40 @@ func (a *assignment) markerOf(namespace, name string) string {
 }
 
 // Resolve always starts from the spec, so that no value in status can name another service principal.
-func (a *assignment) Resolve(ctx context.Context, env *converge.Env) error {
+func (a *assignment) Resolve(ctx context.Context, env *converge.Env) (v1alpha1.Object, error) {
 	ref := a.obj.Spec.ServicePrincipal
-	find, id, field := env.Graph.ServicePrincipal, ref.ID.Lower(), "id"
+	field, id := "id", ref.ID.Lower()
 	if id == "" {
-		find, id, field = env.Graph.ServicePrincipalByAppID, ref.AppID.Lower(), "appId"
+		field, id = "appId", ref.AppID.Lower()
 	}
-	listed, err := env.Graph.ListedPrincipal(ctx, id, env.Freshness)
-	var principal graph.ServicePrincipal
-	// The list has each under both its ids, and the spec must give the right one.
-	if listed != nil && (field == "id") == (listed.ID == id) {
-		principal = *listed
-	} else if err == nil {
-		principal, err = find(ctx, id)
-	}
+	principal, err := findPrincipal(ctx, env, id, ref.ID != "")
 	if graph.IsNotFound(err) && env.Deleting {
-		return nil
+		return nil, nil
 	}
 	if err != nil {
-		return converge.Advise(err, graph.NotFound, "This tenant has no service principal with the %s %s. Check spec.servicePrincipal: "+
-			"id is the object id of the enterprise application, and appId its application (client) id.", field, id)
+		return nil, converge.Advise(err, graph.NotFound,
+			"This tenant has no service principal with the %s %s. Check spec.servicePrincipal: id is the object id of "+
+				"the enterprise application, and appId its application (client) id.", field, id)
 	}
 	a.principal = &principal
-	a.obj.Status.ServicePrincipalID, a.obj.Status.AppID = principal.ID, principal.AppID
-	return nil
+	resolved := a.obj.DeepCopy()
+	resolved.Status.ServicePrincipalID, resolved.Status.AppID = principal.ID, principal.AppID
+	return resolved, nil
+}
+
+func findPrincipal(ctx context.Context, env *converge.Env, id string, isObjectID bool) (graph.ServicePrincipal, error) {
+	listed, err := env.Graph.ListedPrincipal(ctx, id, env.Freshness.Target())
+	if err != nil {
+		return graph.ServicePrincipal{}, err
+	}
+	// The list has each service principal under both its ids, and the spec must have given the right one.
+	if listed != nil && isObjectID == (listed.ID == id) {
+		return *listed, nil
+	}
+	if isObjectID {
+		return env.Graph.ServicePrincipal(ctx, id)
+	}
+	return env.Graph.ServicePrincipalByAppID(ctx, id)
 }
 
 func (a *assignment) Observe(ctx context.Context, env *converge.Env) (err error) {
@@ -132,20 +145,34 @@ func (a *assignment) Observe(ctx context.Context, env *converge.Env) (err error)
 		a.displacedExists, err = policyExists(ctx, env, a.obj.Status.DisplacedPolicyID)
 		return err
 	}
-	a.wantedErr = nil
-	if id := a.obj.Spec.Policy.ID.Lower(); id != "" && !a.isAssigned(id) && !a.isListed(id) {
-		if _, a.wantedErr = env.Graph.ClaimsPolicy(ctx, id); a.wantedErr != nil && !graph.IsNotFound(a.wantedErr) {
-			return a.wantedErr
-		}
+	if err := a.observeWanted(ctx, env); err != nil {
+		return err
 	}
 	return a.observeSignIn(ctx, env)
+}
+
+// observeWanted checks that the policy which the spec names by id exists, unless another read has shown it.
+func (a *assignment) observeWanted(ctx context.Context, env *converge.Env) error {
+	a.wantedErr = nil
+	id := a.obj.Spec.Policy.ID.Lower()
+	if id == "" || a.isAssigned(id) || a.isListed(id) {
+		return nil
+	}
+	_, err := env.Graph.ClaimsPolicy(ctx, id)
+	if graph.IsNotFound(err) {
+		a.wantedErr = err
+		return nil
+	}
+	return err
 }
 
 func (a *assignment) observeAssigned(ctx context.Context, env *converge.Env) (err error) {
 	if a.principal == nil {
 		return nil
 	}
-	if a.listed, err = env.Graph.ListedAssignments(ctx, a.principal.ID, env.Freshness, env.Enforcing && !env.Graph.ReadOnly()); a.listed != nil {
+	toWrite := env.Enforcing && !env.Graph.ReadOnly()
+	a.listed, err = env.Graph.ListedAssignments(ctx, a.principal.ID, env.Freshness.Target(), toWrite)
+	if a.listed != nil {
 		a.assigned = a.listed.Assigned[a.principal.ID]
 	} else if err == nil {
 		a.assigned, err = AssignedPolicies(ctx, env, a.principal.ID)
@@ -166,9 +193,9 @@ func AssignedPolicies(ctx context.Context, env *converge.Env, principalID string
 	case graph.ClassOf(err) != graph.Denied:
 		return policies, err
 	case env.Graph.ReadOnly():
-		return env.Graph.PoliciesApplyingTo(ctx, principalID, env.Background)
+		return env.Graph.PoliciesApplyingTo(ctx, principalID, env.Freshness.Background())
 	case !env.Enforcing:
-		return env.Graph.PoliciesApplyingTo(ctx, principalID, env.Freshness)
+		return env.Graph.PoliciesApplyingTo(ctx, principalID, env.Freshness.Target())
 	default:
 		return nil, err
 	}
@@ -189,27 +216,65 @@ func (a *assignment) isAssigned(id string) bool {
 	return slices.ContainsFunc(a.assigned, func(policy graph.ClaimsPolicy) bool { return policy.ID == id })
 }
 
-// owns goes by the marker. The id in status counts only for a policy that this service
-// principal has, so that renaming it is drift, yet no forged id reaches a stranger's policy.
+// owns reports whether this object made a policy. It goes by the marker in the policy's name.
+//
+// The id in status counts too, so that renaming the policy is only drift. But it counts only while the service
+// principal has that policy, so that an id which someone writes into status cannot reach a stranger's policy.
 func (a *assignment) owns(policy graph.ClaimsPolicy) bool {
+	if policy.ID == a.obj.Spec.Policy.ID.Lower() {
+		return false // A policy that the spec names by id is only used.
+	}
 	marked := slices.ContainsFunc(a.markers, func(marker string) bool { return strings.HasSuffix(policy.DisplayName, marker) })
-	return policy.ID != a.obj.Spec.Policy.ID.Lower() && (marked || policy.ID == a.obj.Status.OwnedPolicyID && a.isAssigned(policy.ID))
+	onRecord := policy.ID == a.obj.Status.OwnedPolicyID && a.isAssigned(policy.ID)
+	return marked || onRecord
 }
 
-func (a *assignment) observeOwned(ctx context.Context, env *converge.Env) (err error) {
+// observeOwned finds the policies that this object made, and who uses them.
+func (a *assignment) observeOwned(ctx context.Context, env *converge.Env) error {
 	status := &a.obj.Status
 	a.markers = []string{a.marker(), a.markerOf(status.Predecessor.Namespace, status.Predecessor.Name)}
-	candidates := a.assigned
+	a.users, a.usersErr = map[string][]graph.ServicePrincipal{}, nil
+
 	// A routine check of an assigned policy needs neither the tenant's list nor the policy's users.
-	settled := env.Routine && a.isAssigned(status.OwnedPolicyID)
-	if !settled && (a.definesPolicy() || status.OwnedPolicyID != "" || len(env.Journal.Keys(policyKey)) > 0 || slices.ContainsFunc(a.assigned, a.owns)) {
-		if a.listed != nil {
-			candidates = a.listed.Policies
-		} else if candidates, err = env.Graph.ClaimsPolicies(ctx); err != nil {
+	if env.Freshness.IsRoutine() && a.isAssigned(status.OwnedPolicyID) {
+		a.pickOwned(a.assigned)
+		return nil
+	}
+	onRecord := status.OwnedPolicyID != "" || len(env.Journal.Keys(policyKey)) > 0
+	mayOwnAny := a.definesPolicy() || onRecord || slices.ContainsFunc(a.assigned, a.owns)
+	if !mayOwnAny {
+		a.owned = nil
+		return nil
+	}
+	if a.listed != nil {
+		a.pickOwned(slices.Concat(a.listed.Policies, a.assigned))
+		for _, policy := range a.owned {
+			a.users[policy.ID] = a.listed.Users[policy.ID]
+		}
+		return nil
+	}
+
+	policies, err := env.Graph.ClaimsPolicies(ctx)
+	if err != nil {
+		return err
+	}
+	a.pickOwned(slices.Concat(policies, a.assigned))
+	for _, policy := range a.owned {
+		a.users[policy.ID], err = env.Graph.PolicyAppliesTo(ctx, policy.ID)
+		if converge.IsRefusal(err) {
+			a.usersErr = err
+			return nil
+		}
+		if err != nil {
 			return err
 		}
-		candidates = slices.Concat(candidates, a.assigned)
 	}
+	return nil
+}
+
+// pickOwned keeps the owned policies among the candidates. The one to use comes first: the assigned one, or else
+// the one on record.
+func (a *assignment) pickOwned(candidates []graph.ClaimsPolicy) {
 	a.owned = nil
 	for _, policy := range candidates {
 		if a.owns(policy) && a.ownedIndex(policy.ID) < 0 {
@@ -217,22 +282,16 @@ func (a *assignment) observeOwned(ctx context.Context, env *converge.Env) (err e
 		}
 	}
 	rank := func(policy graph.ClaimsPolicy) int {
-		return slices.Index([]bool{a.isAssigned(policy.ID), policy.ID == status.OwnedPolicyID, true}, true)
-	}
-	slices.SortFunc(a.owned, func(x, y graph.ClaimsPolicy) int { return cmp.Or(rank(x)-rank(y), cmp.Compare(x.ID, y.ID)) })
-
-	a.users, a.usersErr = map[string][]graph.ServicePrincipal{}, nil
-	for i := 0; i < len(a.owned) && !settled && a.usersErr == nil; i++ {
-		if id := a.owned[i].ID; a.listed != nil {
-			a.users[id] = a.listed.Users[id]
-		} else {
-			a.users[id], a.usersErr = env.Graph.PolicyAppliesTo(ctx, id)
+		switch {
+		case a.isAssigned(policy.ID):
+			return 0
+		case policy.ID == a.obj.Status.OwnedPolicyID:
+			return 1
+		default:
+			return 2
 		}
 	}
-	if a.usersErr != nil && !converge.IsRefusal(a.usersErr) {
-		return a.usersErr
-	}
-	return nil
+	slices.SortFunc(a.owned, func(x, y graph.ClaimsPolicy) int { return cmp.Or(rank(x)-rank(y), cmp.Compare(x.ID, y.ID)) })
 }
 
 func (a *assignment) ownedIndex(id string) int {

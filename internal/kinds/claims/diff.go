@@ -25,11 +25,15 @@ const (
 // replicationGrace is how long after its creation a policy that was seen once may still go missing from a read.
 const replicationGrace = time.Minute
 
-// policyDiff is the work of one Diff.
+// policyDiff is the work of one Diff. Its assignment is a copy; an Apply records its result in the original status.
 type policyDiff struct {
-	*assignment
+	assignment
+	original *v1alpha1.ClaimsMappingAssignmentStatus
+
 	env  *converge.Env
 	plan converge.Plan
+	// hold is given to each change that is added from now on.
+	hold *converge.Problem
 	// current are the ids believed to be assigned; Graph allows one.
 	current []string
 	// live are the owned policies that this object has not deleted.
@@ -40,17 +44,32 @@ type policyDiff struct {
 	suspect bool
 }
 
-func (a *assignment) Diff(env *converge.Env) converge.Plan {
-	d := &policyDiff{assignment: a, env: env}
-	d.plan.Provisional = env.Routine
-	d.believeAssignment()
-	d.believePolicies()
-	if env.Deleting {
-		d.undo()
-	} else {
-		d.enforce()
+func (a *assignment) Diff(env *converge.Env) converge.Result {
+	return converge.DiffOnCopy(a.obj, env, func(obj *v1alpha1.ClaimsMappingAssignment, env *converge.Env) converge.Plan {
+		d := &policyDiff{assignment: *a, original: &a.obj.Status, env: env}
+		d.obj = obj
+		d.believeAssignment()
+		d.believePolicies()
+		if env.Deleting {
+			d.undo()
+		} else {
+			d.enforce()
+		}
+		d.plan.Changes = steps.Order(d.plan.Changes)
+		return d.plan
+	})
+}
+
+func (d *policyDiff) add(change converge.Change) {
+	change.Hold = d.hold
+	d.plan.Changes = append(d.plan.Changes, change)
+}
+
+// holdTheRest reports a problem, and holds the changes that are added after it. The first problem stays.
+func (d *policyDiff) holdTheRest(problem *converge.Problem) {
+	if d.hold == nil {
+		d.hold, d.plan.Problem = problem, problem
 	}
-	return d.plan
 }
 
 func joinIDs(ids []string) string {
@@ -69,30 +88,37 @@ func (d *policyDiff) believeAssignment() {
 	status := &d.obj.Status
 	// Only a link that this object added is its own; one that it kept or put back is not.
 	for _, id := range d.env.Journal.Keys(linkKey) {
-		if d.env.Journal.Read(linkKey+id, journal.Presence(slices.Contains(d.current, id))).Ours && slices.Contains(d.current, id) {
+		isAssigned := slices.Contains(d.current, id)
+		link := d.env.Journal.Read(linkKey+id, journal.Presence(isAssigned))
+		if link.Ours && isAssigned {
 			status.AssignedPolicyID = id
 		}
 	}
 	if d.env.Journal.IsUnknown(assignmentKey) {
 		return
 	}
+	// If this object's link has been replaced, it is forgotten: should someone assign that policy again later, the
+	// link is theirs. A missing link is forgotten only on deletion, because otherwise the object makes it again.
+	isReplaced := len(d.current) > 0 && !slices.Contains(d.current, status.AssignedPolicyID)
+	isUndone := len(d.current) == 0 && d.env.Deleting
+	if status.AssignedPolicyID != "" && (isReplaced || isUndone) {
+		// Unless this object made the change, the read may be stale, and the link may still need removing.
+		if reading.Ours || d.env.Journal.StaysGone(assignmentKey) {
+			status.AssignedPolicyID = ""
+		}
+	}
 	// The displaced policy is back, or never went, which is how things were before this object.
-	if slices.Contains(d.current, status.DisplacedPolicyID) && !reading.Lagging {
-		status.DisplacedPolicyID, status.AssignedPolicyID = "", ""
-	}
-	if d.env.Deleting && len(d.current) == 0 && status.AssignedPolicyID != "" && (reading.Ours || d.env.Journal.StaysGone(assignmentKey)) {
-		status.AssignedPolicyID = ""
-	}
-	// Someone has replaced this object's link. If they put its policy back later, that is their link.
-	if len(d.current) > 0 && !slices.Contains(d.current, status.AssignedPolicyID) {
-		status.AssignedPolicyID = ""
+	displacedIsBack := slices.Contains(d.current, status.DisplacedPolicyID) && !reading.Lagging
+	if displacedIsBack && status.AssignedPolicyID == "" {
+		status.DisplacedPolicyID = ""
 	}
 }
 
 func (d *policyDiff) believePolicies() {
 	status := &d.obj.Status
 	for _, id := range d.env.Journal.Keys(deletedKey) {
-		if d.env.Journal.Read(deletedKey+id, journal.Presence(d.ownedIndex(id) >= 0)).Value == journal.Absent && id == status.OwnedPolicyID {
+		policy := d.env.Journal.Read(deletedKey+id, journal.Presence(d.ownedIndex(id) >= 0))
+		if policy.Value == journal.Absent && id == status.OwnedPolicyID {
 			status.OwnedPolicyID, status.OwnedPolicyCreatedAt = "", nil
 		}
 	}
@@ -106,7 +132,10 @@ func (d *policyDiff) believePolicies() {
 	switch {
 	case len(d.live) > 0:
 		status.OwnedPolicyID = d.live[0].ID
-	case d.unseen, d.env.Deleting && status.OwnedPolicyID != "" && !d.env.Journal.StaysGone(policyKey):
+	case d.unseen:
+		// The id on record is all that is known of the policy.
+	case d.env.Deleting && status.OwnedPolicyID != "" && !d.env.Journal.StaysGone(policyKey):
+		// The list may be stale, and the policy may still need deleting.
 	default:
 		status.OwnedPolicyID, status.OwnedPolicyCreatedAt = "", nil
 	}
@@ -116,52 +145,70 @@ func (d *policyDiff) isOurs(id string) bool {
 	return id == d.obj.Status.AssignedPolicyID || d.ownedIndex(id) >= 0
 }
 
+func (d *policyDiff) isOthers(id string) bool { return !d.isOurs(id) }
+
 func (d *policyDiff) enforce() {
 	status := &d.obj.Status
 	status.SignInProtection = d.signIn.protection
 	d.plan.Warnings = d.signInWarnings(d.env)
+
+	// Wanted is empty if the object has yet to create its policy.
 	wanted := d.obj.Spec.Policy.ID.Lower()
 	var definition Definition
 	if d.definesPolicy() {
 		wanted = status.OwnedPolicyID
-		if definition, d.plan.Problem = d.checkDefinition(); d.plan.Problem != nil {
+		definition, d.plan.Problem = d.checkDefinition()
+		if d.plan.Problem != nil {
 			return
 		}
 	}
-	if d.wantedErr != nil && !slices.Contains(d.current, wanted) {
+	inPlace := slices.Contains(d.current, wanted)
+	if d.wantedErr != nil && !inPlace {
 		d.plan.Problem = converge.Suspectf(v1alpha1.ReasonTargetNotFound,
 			"This tenant has no claims mapping policy %s; check spec.policy.id.", wanted).Because(d.wantedErr)
 		return
 	}
 	status.PolicyID = wanted
-	inPlace := slices.Contains(d.current, wanted)
-	others := slices.DeleteFunc(slices.Clone(d.current), func(id string) bool { return id == wanted })
-	if i := slices.IndexFunc(others, func(id string) bool { return !d.isOurs(id) }); i >= 0 && !d.obj.Spec.Exclusive {
+
+	unwanted := slices.DeleteFunc(slices.Clone(d.current), func(id string) bool { return id == wanted })
+	if i := slices.IndexFunc(unwanted, d.isOthers); i >= 0 && !d.obj.Spec.Exclusive {
 		d.plan.Problem = converge.Stallf(v1alpha1.ReasonOtherPolicyAssigned,
-			"The service principal already has the policy %s, and it takes only one. Set spec.exclusive to replace it, or name it in spec.policy.id.", d.label(others[i]))
+			"The service principal already has the policy %s, and it takes only one. "+
+				"Set spec.exclusive to replace it, or name it in spec.policy.id.", d.label(unwanted[i]))
 		return
 	}
-	if d.plan.Problem = d.signInProblem(inPlace); d.plan.Problem != nil && !inPlace {
-		return
+	d.plan.Problem = d.signInProblem(inPlace)
+	if d.plan.Problem != nil && !inPlace {
+		d.holdTheRest(d.plan.Problem)
 	}
-	if d.definesPolicy() && !d.writePolicy(definition) {
-		return
+
+	if d.definesPolicy() {
+		d.writePolicy(definition)
 	}
-	if status.SwapRefusal != "" && !inPlace && len(others) > 0 {
-		d.plan.Problem = converge.Stallf(v1alpha1.ReasonRejected, "Graph refused the new policy, and the old one was put back. "+
-			"To try again, change the spec or set the annotation %s. Graph said: %s", v1alpha1.ReconcileAtAnnotation, status.SwapRefusal)
-		return
-	}
-	if status.SwapRefusal = ""; !d.mayUnlink(others) {
-		return
-	}
-	if !inPlace || len(others) > 0 {
-		d.assign(wanted, others, inPlace)
+	d.awaitRetryOfSwap(!inPlace && len(unwanted) > 0)
+	d.awaitUsersOf(unwanted)
+	if !inPlace || len(unwanted) > 0 {
+		d.assign(wanted, unwanted, inPlace)
 	}
 	for _, policy := range d.live {
 		if policy.ID != wanted {
-			d.plan.Warnings = append(d.plan.Warnings, d.deletePolicy(policy)...)
+			d.deletePolicy(policy)
 		}
+	}
+}
+
+// awaitRetryOfSwap holds a swap that Graph has refused, because each try leaves the application without a policy
+// for a moment.
+func (d *policyDiff) awaitRetryOfSwap(wantsSwap bool) {
+	status := &d.obj.Status
+	switch {
+	case status.SwapRefusal == "" || d.hold != nil:
+	case wantsSwap:
+		d.holdTheRest(converge.Stallf(v1alpha1.ReasonRejected, "Graph refused the new policy, and the old one was put back. "+
+			"To try again, change the spec or set the annotation %s. Graph said: %s",
+			v1alpha1.ReconcileAtAnnotation, status.SwapRefusal))
+	default:
+		status.SwapRefusal = ""
 	}
 }
 
@@ -182,28 +229,27 @@ func (d *policyDiff) checkDefinition() (Definition, *converge.Problem) {
 	return definition, nil
 }
 
-// writePolicy plans the owned policy's creation or update, and reports whether assigning may follow.
-func (d *policyDiff) writePolicy(definition Definition) bool {
+// writePolicy plans the owned policy's creation or update.
+func (d *policyDiff) writePolicy(definition Definition) {
 	name := cmp.Or(d.obj.Spec.Policy.DisplayName, d.obj.Name) + d.marker()
 	if d.unseen {
-		d.plan.Problem = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the new policy to replicate in Entra.")
-		return false
+		d.holdTheRest(converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the new policy to replicate in Entra."))
+		return
 	}
 	if len(d.live) == 0 {
-		d.plan.Changes = append(d.plan.Changes, d.createChange(name, definition))
-		return true
+		d.add(d.createChange(name, definition))
+		return
 	}
 	policy := d.live[0]
 	have := canonicalText(policy.Definition)
-	if d.env.Journal.Read(contentKey, contentDigest(policy.DisplayName, have)).Value == contentDigest(name, definition.String()) {
-		return true
+	content := d.env.Journal.Read(contentKey, contentDigest(policy.DisplayName, have))
+	if content.Value == contentDigest(name, definition.String()) {
+		return
 	}
 	if problem := d.inUse(policy); problem != nil {
-		d.plan.Problem = problem
-		return false
+		d.holdTheRest(problem)
 	}
-	d.plan.Changes = append(d.plan.Changes, d.updateChange(policy, have, name, definition))
-	return true
+	d.add(d.updateChange(policy, have, name, definition))
 }
 
 // inUse says why an owned policy may not be edited or deleted now, if so.
@@ -234,78 +280,81 @@ func (d *policyDiff) inUse(policy graph.ClaimsPolicy) *converge.Problem {
 	}
 }
 
-// mayUnlink holds back the unlinking of an owned policy until its users are known. Afterwards,
-// an empty list could not be told from one that Graph hides.
-func (d *policyDiff) mayUnlink(ids []string) bool {
+// awaitUsersOf holds the unlinking of an owned policy until Graph has listed its users. Once it is unlinked, an
+// empty list could mean that nobody uses the policy, or that Graph hides who does.
+func (d *policyDiff) awaitUsersOf(ids []string) {
 	for _, policy := range d.live {
 		if !slices.Contains(ids, policy.ID) {
 			continue
 		}
-		if problem := d.inUse(policy); problem != nil && problem.Reason != v1alpha1.ReasonPolicyInUse {
-			d.plan.Problem = problem
-			return false
+		problem := d.inUse(policy)
+		if problem != nil && problem.Reason != v1alpha1.ReasonPolicyInUse {
+			d.holdTheRest(problem)
 		}
 	}
-	return true
 }
 
-// deletePolicy plans the deletion of an owned policy, or returns why it stays.
-func (d *policyDiff) deletePolicy(policy graph.ClaimsPolicy) (warnings []string) {
-	switch problem := d.inUse(policy); {
-	case problem == nil:
-		d.plan.Changes = append(d.plan.Changes, deleteChange(policy))
-	case problem.Reason == v1alpha1.ReasonPolicyInUse:
-		return []string{problem.Message}
-	case d.plan.Problem == nil:
-		d.plan.Problem = problem
+// deletePolicy plans the deletion of an owned policy. One that another application uses stays, with a warning.
+func (d *policyDiff) deletePolicy(policy graph.ClaimsPolicy) {
+	problem := d.inUse(policy)
+	if problem != nil && problem.Reason == v1alpha1.ReasonPolicyInUse {
+		d.plan.Warnings = append(d.plan.Warnings, problem.Message)
+		return
 	}
-	return nil
+	change := deleteChange(policy)
+	change.Hold = cmp.Or(d.hold, problem)
+	d.plan.Changes = append(d.plan.Changes, change)
+	d.plan.Problem = cmp.Or(d.plan.Problem, problem)
 }
 
-func (d *policyDiff) assign(wanted string, others []string, inPlace bool) {
+func (d *policyDiff) assign(wanted string, unwanted []string, inPlace bool) {
 	status := &d.obj.Status
-	if i := slices.IndexFunc(others, func(id string) bool { return !d.isOurs(id) }); i >= 0 && d.env.Enforcing {
-		status.DisplacedPolicyID = others[i]
+	displaces := d.env.Enforcing && d.hold == nil
+	if i := slices.IndexFunc(unwanted, d.isOthers); i >= 0 && displaces {
+		status.DisplacedPolicyID = unwanted[i]
 	}
-	link := relink{remove: others, result: []string{wanted}}
+	link := relink{remove: unwanted, result: []string{wanted}}
 	if !inPlace {
 		link.add = cmp.Or(wanted, newPolicy)
 		// After a crash in the middle of a swap, the record still knows what was there.
-		link.fallback = cmp.Or(slices.Concat(others, []string{status.AssignedPolicyID, status.DisplacedPolicyID})...)
+		link.fallback = cmp.Or(slices.Concat(unwanted, []string{status.AssignedPolicyID, status.DisplacedPolicyID})...)
 	}
-	d.plan.Changes = append(d.plan.Changes, d.relinkChange(link))
+	d.add(d.relinkChange(link))
 }
 
 // undo removes this object's link, puts back the one it displaced, and deletes its own policy.
 func (d *policyDiff) undo() {
 	status := &d.obj.Status
 	if d.unseen {
-		d.plan.Problem = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the new policy to replicate in Entra before deleting it.")
+		d.plan.Problem = converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for the new policy to replicate in Entra before deleting it.")
 		return
 	}
-	if d.principal == nil && (status.AssignedPolicyID != "" || len(d.live) > 0) && !d.env.Journal.StaysGone("servicePrincipal") {
-		return
+	hasWorkInGraph := status.AssignedPolicyID != "" || len(d.live) > 0
+	if d.principal == nil && hasWorkInGraph && !d.env.Journal.StaysGone("servicePrincipal") {
+		return // The service principal may only seem to be gone. The loop keeps the object until that is decided.
 	}
+
 	deleteDeclared := d.obj.Spec.DeletionPolicy == v1alpha1.DeletionDelete
 	var link relink
 	for _, id := range d.current {
-		if d.isOurs(id) || deleteDeclared && id == d.obj.Spec.Policy.ID.Lower() {
+		isDeclared := id == d.obj.Spec.Policy.ID.Lower()
+		if d.isOurs(id) || isDeclared && deleteDeclared {
 			link.remove = append(link.remove, id)
 		} else {
 			link.result = append(link.result, id)
 		}
 	}
-	if d.principal != nil && d.displacedExists && status.DisplacedPolicyID != "" && len(link.result) == 0 && !deleteDeclared {
+	canPutBack := d.principal != nil && d.displacedExists && status.DisplacedPolicyID != "" && len(link.result) == 0
+	if canPutBack && !deleteDeclared {
 		link.add, link.result = status.DisplacedPolicyID, []string{status.DisplacedPolicyID}
 	}
-	if !d.mayUnlink(link.remove) {
-		return
-	}
+	d.awaitUsersOf(link.remove)
 	if link.add != "" || len(link.remove) > 0 {
-		d.plan.Changes = append(d.plan.Changes, d.relinkChange(link))
+		d.add(d.relinkChange(link))
 	}
 	for _, policy := range d.live {
-		d.plan.Warnings = append(d.plan.Warnings, d.deletePolicy(policy)...)
+		d.deletePolicy(policy)
 	}
 }
 

@@ -30,13 +30,13 @@ func TestDiff(t *testing.T) {
 		"an existing policy":  {spec: "policy: {id: given}", want: "assign"},
 		"a policy of its own": {spec: defined, want: "create policy > assign"},
 		"a new policy that is not listed yet": {
-			spec: defined, accepted: []journal.KeyValue{{Key: policyKey, Value: journal.Present}}, want: ": Progressing",
+			spec: defined, accepted: []journal.KeyValue{{Key: policyKey, Value: journal.Present}}, want: "[assign] : Progressing",
 		},
 		"someone else's policy":      {spec: "policy: {id: given}", assigned: "theirs", want: ": OtherPolicyAssigned"},
 		"the same under exclusive":   {spec: "exclusive: true, policy: {id: given}", assigned: "theirs", want: "replace!"},
-		"sign-in would break":        {spec: "policy: {id: given}", noSigningKey: true, want: ": WouldBreakSignIn"},
+		"sign-in would break":        {spec: "policy: {id: given}", noSigningKey: true, want: "[assign] : WouldBreakSignIn"},
 		"an edited definition":       {spec: defined, status: ownLink, assigned: "own", ownUsers: "app", want: "update policy own"},
-		"an edit of a shared policy": {spec: defined, status: ownLink, assigned: "own", ownUsers: "app other", want: ": PolicyInUse"},
+		"an edit of a shared policy": {spec: defined, status: ownLink, assigned: "own", ownUsers: "app other", want: "[update policy own] : PolicyInUse"},
 		"its own policy is deleted last": {
 			spec: "policy: {id: given}", status: ownLink, assigned: "own", ownUsers: "app",
 			want: "replace! > remove policy own!",
@@ -45,10 +45,10 @@ func TestDiff(t *testing.T) {
 			spec: "policy: {id: given}", status: ownLink, assigned: "own", ownUsers: "app other", want: "replace!",
 		},
 		"nothing is unassigned until the policy's users are known": {
-			spec: "policy: {id: given}", status: ownLink, assigned: "own", want: ": Progressing",
+			spec: "policy: {id: given}", status: ownLink, assigned: "own", want: "[replace!, remove policy own!] : Progressing",
 		},
 		"a refused swap is not tried again": {
-			spec: "exclusive: true, policy: {id: given}", status: "swapRefusal: refused", assigned: "theirs", want: ": Rejected",
+			spec: "exclusive: true, policy: {id: given}", status: "swapRefusal: refused", assigned: "theirs", want: "[replace!] : Rejected",
 		},
 		"deletion": {
 			spec: defined, status: ownLink, assigned: "own", ownUsers: "app", deleting: true,
@@ -83,7 +83,7 @@ func TestDiff(t *testing.T) {
 				" the claims mapping policy of service principal app", "",
 				" the claims mapping policy from service principal app", "",
 				"claims mapping ", "")
-			if got := shorter.Replace(convergetest.Describe(a.Diff(env))); got != test.want {
+			if got := shorter.Replace(convergetest.Describe(convergetest.Diff(t, obj, a, env))); got != test.want {
 				t.Errorf("\n got %s\nwant %s", got, test.want)
 			}
 		})

@@ -42,7 +42,7 @@ func (a *assignment) observeSignIn(ctx context.Context, env *converge.Env) error
 	case a.obj.Spec.SkipSignInCheck:
 	case a.principal.OwnerTenantID != "" && a.principal.OwnerTenantID != env.TenantID:
 		// The application, and so its flag, is in another tenant.
-	case env.Routine && a.obj.Status.SignInProtection == byFlag && len(a.obj.Status.Warnings) == 0 && !a.flagCheckDue(env):
+	case a.mayAssumeFlag(env):
 		a.signIn.protection = byFlag
 	default:
 		application, err := a.readApplication(ctx, env)
@@ -62,10 +62,18 @@ func (a *assignment) observeSignIn(ctx context.Context, env *converge.Env) error
 }
 
 func (a *assignment) readApplication(ctx context.Context, env *converge.Env) (graph.Application, error) {
-	if listed, err := env.Graph.ListedApplication(ctx, a.principal.AppID, env.Freshness); listed != nil || err != nil {
+	listed, err := env.Graph.ListedApplication(ctx, a.principal.AppID, env.Freshness.Target())
+	if listed != nil || err != nil {
 		return ptr.Deref(listed, graph.Application{}), err
 	}
 	return env.Graph.Application(ctx, a.principal.AppID)
+}
+
+// mayAssumeFlag reports whether a routine check may go by what an earlier one found, and save a read.
+func (a *assignment) mayAssumeFlag(env *converge.Env) bool {
+	status := &a.obj.Status
+	wasFine := status.SignInProtection == byFlag && len(status.Warnings) == 0
+	return env.Freshness.IsRoutine() && wasFine && !a.flagCheckDue(env)
 }
 
 // flagCheckDue picks one routine check in six to read the flag again, which keeps the others at two reads.

@@ -12,12 +12,10 @@ import (
 // PairKey is the key of an object that waits for the partner policies between its own tenant and another.
 func PairKey(own, other string) string { return own + "/" + other }
 
-// defaultAffects has the tenant's partners describe anew what they inherit, and starts the joins that waited for templates.
+// defaultAffects has the tenant's partners describe anew what they inherit.
+// It also starts the joins that waited for templates.
 func defaultAffects(before, after v1alpha1.Object, tenantID string) (refs []converge.Ref) {
-	effective := func(obj v1alpha1.Object) []v1alpha1.EffectiveSetting {
-		return obj.(*v1alpha1.CrossTenantDefaultPolicy).Status.Effective
-	}
-	if after == nil || !before.CommonStatus().IsReady() && after.CommonStatus().IsReady() || !slices.Equal(effective(before), effective(after)) {
+	if after == nil || settingsMayHaveChanged(before, after) {
 		refs = append(refs, converge.Ref{Kind: v1alpha1.KindCrossTenantPartnerPolicy, TenantID: tenantID})
 	}
 	if HasPendingTemplates(before) && (after == nil || !HasPendingTemplates(after)) {
@@ -28,33 +26,47 @@ func defaultAffects(before, after v1alpha1.Object, tenantID string) (refs []conv
 	return refs
 }
 
+func settingsMayHaveChanged(before, after v1alpha1.Object) bool {
+	was := &before.(*v1alpha1.CrossTenantDefaultPolicy).Status
+	is := &after.(*v1alpha1.CrossTenantDefaultPolicy).Status
+	becameReady := !was.IsReady() && is.IsReady()
+	return becameReady || !slices.Equal(was.Effective, is.Effective)
+}
+
 // HasPendingTemplates reports whether a default policy is to write templates and is not known to have done so.
 func HasPendingTemplates(obj v1alpha1.Object) bool {
 	policy := obj.(*v1alpha1.CrossTenantDefaultPolicy)
-	listed := slices.Contains(policy.Spec.ServiceDefaults, partnerTemplate) || slices.Contains(policy.Spec.ServiceDefaults, syncTemplate)
-	return (policy.Spec.Templates != nil || listed) && converge.IsActing(obj) &&
-		(!policy.Status.IsReady() || policy.Status.Ready().ObservedGeneration != policy.Generation)
+	spec, status := &policy.Spec, &policy.Status
+	listed := slices.Contains(spec.ServiceDefaults, partnerTemplate) || slices.Contains(spec.ServiceDefaults, syncTemplate)
+	managesTemplates := spec.Templates != nil || listed
+	isDone := status.IsReady() && status.Ready().ObservedGeneration == policy.Generation
+	return managesTemplates && converge.IsActing(obj) && !isDone
 }
 
-// asReady lets a join that waits for templates plan its request.
-func asReady(obj v1alpha1.Object) v1alpha1.Object {
-	policy := obj.(*v1alpha1.CrossTenantDefaultPolicy).DeepCopy()
-	policy.Status.Conditions = []metav1.Condition{{Type: v1alpha1.ConditionReady, Status: metav1.ConditionTrue, ObservedGeneration: policy.Generation}}
+// Planned shows the plan command the policy as Ready, so that a join which waits for templates can plan its request.
+func (d *defaults) Planned() v1alpha1.Object {
+	policy := d.obj.DeepCopy()
+	policy.Status.Conditions = []metav1.Condition{
+		{Type: v1alpha1.ConditionReady, Status: metav1.ConditionTrue, ObservedGeneration: policy.Generation},
+	}
 	return policy
 }
 
-// partnerAffects retries, on both sides, what cross-tenant policy has kept out.
+// partnerAffects has the channels and synchronizations of both tenants retry what cross-tenant policy refused.
 func partnerAffects(before, after v1alpha1.Object, tenantID string) []converge.Ref {
 	return append(affectedChannels(before, after, tenantID), affectedSyncs(before, after, tenantID)...)
 }
 
-// affectedSyncs goes by any finished write, as status.effective says too little about consent.
+// affectedSyncs wakes the synchronizations between the two tenants whenever the policy has finished some work.
+// It cannot be more selective, because status.effective does not show every setting of consent.
 func affectedSyncs(before, after v1alpha1.Object, tenantID string) []converge.Ref {
 	was := &before.(*v1alpha1.CrossTenantPartnerPolicy).Status
 	partnerID := was.TenantID
 	if after != nil {
 		is := &after.(*v1alpha1.CrossTenantPartnerPolicy).Status
-		if !is.IsReady() || len(is.PendingChanges) > 0 || was.IsReady() && len(was.PendingChanges) == 0 && was.ObservedGeneration == is.ObservedGeneration {
+		isDone := is.IsReady() && len(is.PendingChanges) == 0
+		wasDone := was.IsReady() && len(was.PendingChanges) == 0 && was.ObservedGeneration == is.ObservedGeneration
+		if !isDone || wasDone {
 			return nil
 		}
 		partnerID = is.TenantID

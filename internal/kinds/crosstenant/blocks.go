@@ -40,41 +40,54 @@ func (b blocks) inForce(s setting, value string) string {
 	return s.get(new(Effective(ptr.Deref(b.fallback, v1alpha1.AccessSettings{}), ServiceDefaults())))
 }
 
-// patch is the settings that one write must carry.
-type patch struct {
-	values v1alpha1.AccessSettings
-	names  []v1alpha1.SettingName
-	change converge.Change
-}
-
-// diff returns the write that brings a resource's settings to the goal.
-func (m *managedSettings) diff(b blocks) patch {
-	var p patch
-	for _, s := range b.settings {
-		f := field{name: b.prefix + string(s.name), declared: s.get(&b.declared), have: s.get(&b.have), reset: b.resetOf(s), optIn: s.optIn}
-		f.widens = func(before, after string) bool { return s.widens(b.inForce(s, before), b.inForce(s, after)) }
-		want, write := m.decide(f, &p.change)
-		if !write {
-			continue
-		}
-		s.set(&p.values, want)
-		p.names = append(p.names, s.name)
-		b.describe(&p.change, s, f.have, want)
+// fieldOf returns one of a resource's settings as a field.
+func (b blocks) fieldOf(s setting) field {
+	return field{
+		name:     b.prefix + string(s.name),
+		declared: s.get(&b.declared),
+		have:     s.get(&b.have),
+		reset:    b.resetOf(s),
+		optIn:    s.optIn,
+		widens:   func(before, after string) bool { return s.widens(b.inForce(s, before), b.inForce(s, after)) },
 	}
-	return p
 }
 
-// describe adds one setting's change, in words, to a Change.
-func (b blocks) describe(change *converge.Change, s setting, have, want string) {
+// diff returns the edits that bring a resource's settings to the goal.
+func (m *managedSettings) diff(b blocks) edits {
+	var differences edits
+	for _, s := range b.settings {
+		f := b.fieldOf(s)
+		e, write := m.decide(f)
+		if write {
+			e.shown, e.warning = b.show(s, f.have, e.value), b.warnOfOpening(s, f.have, e.value)
+			differences = append(differences, e)
+		}
+	}
+	return differences
+}
+
+// show puts one setting's change into words.
+func (b blocks) show(s setting, have, want string) converge.FieldChange {
 	before, oldWords := b.resolve(s, have)
 	after, newWords := b.resolve(s, want)
-	widens := after != null && s.widens(before, after)
-	change.Fields = append(change.Fields, converge.FieldChange{Name: string(s.name), Old: oldWords, New: newWords, Widens: widens})
-	change.Widens = change.Widens || widens
-	if s.b2b && want != null && opensByBlocking(decode[v1alpha1.B2BSetting](before), decode[v1alpha1.B2BSetting](after)) {
-		change.Warning += string(s.name) + " blocks some users and so opens access to everyone else, who had none: it now allows " +
-			s.meaning(after) + ". To admit only some, use accessType allowed. "
+	return converge.FieldChange{
+		Name: string(s.name), Old: oldWords, New: newWords,
+		Mentions: slices.Concat(s.mentions(before), s.mentions(after)),
+		Widens:   after != null && s.widens(before, after),
 	}
+}
+
+// warnOfOpening catches a trap: blocking one group admits everyone else, also where nobody was admitted before.
+func (b blocks) warnOfOpening(s setting, have, want string) string {
+	if !s.b2b || want == null {
+		return ""
+	}
+	before, _ := b.resolve(s, have)
+	if !opensByBlocking(decode[v1alpha1.B2BSetting](before), decode[v1alpha1.B2BSetting](want)) {
+		return ""
+	}
+	return string(s.name) + " blocks some users and so opens access to everyone else, who had none: it now allows " +
+		s.meaning(want) + ". To admit only some, use accessType allowed. "
 }
 
 // resolve returns the value that takes effect, and words for it.

@@ -7,7 +7,8 @@ import (
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-// capabilities is what is known of a resource's m365Capabilities, which would go with it. They are read only before that.
+// capabilities is what is known of a resource's m365Capabilities. Deleting or resetting the resource would remove
+// them too, so they are read before that, and at no other time.
 type capabilities struct{ found, denied bool }
 
 var capabilitiesNeed = converge.Need{When: "to spare `m365Capabilities` on deletion", Optional: true}.InBothModes(graph.ReadPolicies)
@@ -21,16 +22,19 @@ func readCapabilities(ctx context.Context, env *converge.Env, partnerID string) 
 	return capabilities{found: found}, err
 }
 
-// disclose makes a change that removes the resource say so if that was done blind.
-func (c capabilities) disclose(change converge.Change) converge.Change {
-	if apply := change.Apply; c.denied {
-		change.Apply = func(ctx context.Context, env *converge.Env) error {
-			err := apply(ctx, env)
-			if err == nil {
-				env.Warnf("CapabilitiesUnread", "Any m365Capabilities of the %s went with it. Grant Policy.Read.All to have them looked for, and spared.", change.Subject)
-			}
-			return err
+// warnIfUnread adds a Warning to a change that removes the resource, if its capabilities could not be read first.
+func (c capabilities) warnIfUnread(change converge.Change) converge.Change {
+	if !c.denied {
+		return change
+	}
+	apply := change.Apply
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		err := apply(ctx, env)
+		if err == nil {
+			env.Warnf("CapabilitiesUnread", "Any m365Capabilities of the %s went with it. "+
+				"Grant Policy.Read.All to have them looked for, and spared.", change.Subject)
 		}
+		return err
 	}
 	return change
 }

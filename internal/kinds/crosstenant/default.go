@@ -23,17 +23,11 @@ var DefaultKind = converge.Kind{
 	Bind: func(obj v1alpha1.Object) converge.Resource {
 		return &defaults{obj: obj.(*v1alpha1.CrossTenantDefaultPolicy)}
 	},
-	InFirstRelease:  true,
 	Needs:           defaultNeeds,
 	Interval:        converge.DefaultInterval,
 	Lag:             converge.DirectoryLag,
 	OrphanByDefault: true,
-	Remembers: func(obj v1alpha1.Object) bool {
-		return remembersValues(obj.(*v1alpha1.CrossTenantDefaultPolicy).Status.Managed)
-	},
-	Affects:     defaultAffects,
-	ExplainNull: func(field string) string { return nullAdvice(field, serviceDefaultsField) },
-	Planned:     asReady,
+	Affects:         defaultAffects,
 }
 
 const (
@@ -57,12 +51,20 @@ type defaults struct {
 
 func (d *defaults) ResetRetries() {}
 
+func (d *defaults) Remembers() bool { return remembersValues(d.obj.Status.Managed) }
+
+// ExplainNull is for the plan command.
+func (*defaults) ExplainNull(field string) string { return nullAdvice(field, serviceDefaultsField) }
+
 func (d *defaults) Observe(ctx context.Context, env *converge.Env) (err error) {
-	// A shared read that must be newer than now renews the copy from which partners describe what they inherit.
-	if d.policy, err = env.Graph.DefaultPolicy(ctx, graph.Freshness{Shared: true, NotBefore: graph.JustAfter(env.Now)}); err != nil {
+	// This read is made now, but it is shared. That renews the copy from which partners learn what they inherit.
+	d.policy, err = env.Graph.DefaultPolicy(ctx, graph.Freshness{Shared: true, NotBefore: graph.JustAfter(env.Now)})
+	if err != nil {
 		return err
 	}
-	if d.endpoints, err = readIf(ctx, d.manages(endpointsField, d.obj.Spec.AllowedCloudEndpoints != nil), env.Graph.AllowedCloudEndpoints); err != nil {
+	managesEndpoints := d.manages(endpointsField, d.obj.Spec.AllowedCloudEndpoints != nil)
+	d.endpoints, err = readIf(ctx, managesEndpoints, env.Graph.AllowedCloudEndpoints)
+	if err != nil {
 		return err
 	}
 	if env.Deleting {
@@ -84,15 +86,22 @@ func readIf[T any](ctx context.Context, needed bool, read func(context.Context) 
 	return &value, nil
 }
 
+// manages reports whether the object needs to read the resource whose fields start with prefix.
 func (d *defaults) manages(prefix string, declared bool) bool {
-	return declared || d.obj.Spec.Exclusive || slices.Contains(d.obj.Spec.ServiceDefaults, field{name: prefix}.topName()) ||
-		slices.ContainsFunc(d.obj.Status.Managed, func(record v1alpha1.ManagedSetting) bool { return strings.HasPrefix(record.Name, prefix) })
+	listed := slices.Contains(d.obj.Spec.ServiceDefaults, field{name: prefix}.topName())
+	return declared || listed || d.obj.Spec.Exclusive || hasRecordUnder(d.obj.Status.Managed, prefix)
+}
+
+func hasRecordUnder(records []v1alpha1.ManagedSetting, prefix string) bool {
+	return slices.ContainsFunc(records, func(record v1alpha1.ManagedSetting) bool {
+		return strings.HasPrefix(record.Name, prefix)
+	})
 }
 
 func (d *defaults) blocks() blocks {
 	reset := ServiceDefaults()
 	if d.policy.IsServiceDefault && d.policy.Settings.InvitationRedemption != nil {
-		// An untouched policy is a better witness of the initial order than our assumption.
+		// The initial order is not documented. A policy that nobody has changed shows what it really is.
 		reset.InvitationRedemption = d.policy.Settings.InvitationRedemption
 	}
 	// A reply leaves out a setting that the cloud lacks, and may leave out one that nobody has changed.
@@ -100,80 +109,90 @@ func (d *defaults) blocks() blocks {
 	return blocks{settings: defaultSettings, declared: d.obj.Spec.Settings(), have: have, reset: reset}
 }
 
-func (d *defaults) Diff(env *converge.Env) converge.Plan {
-	status := &d.obj.Status
+func (d *defaults) Diff(env *converge.Env) converge.Result {
+	return converge.DiffOnCopy(d.obj, env, func(obj *v1alpha1.CrossTenantDefaultPolicy, env *converge.Env) converge.Plan {
+		draft := *d
+		draft.obj = obj
+		return draft.plan(env)
+	})
+}
+
+func (d *defaults) plan(env *converge.Env) converge.Plan {
+	spec, status := &d.obj.Spec, &d.obj.Status
 	status.IsServiceDefault = ptr.To(d.policy.IsServiceDefault)
 	status.Effective = d.blocks().believed(env).effective()
 
-	managed := &managedSettings{env: env, goal: specGoal(d.obj.Spec.Exclusive), listed: d.obj.Spec.ServiceDefaults, listField: serviceDefaultsField, before: status.Managed}
+	managed := &managedSettings{
+		env: env, goal: specGoal(spec.Exclusive), before: status.Managed,
+		listed: spec.ServiceDefaults, listField: serviceDefaultsField,
+	}
 	if env.Deleting {
 		managed.goal = resetOwn
 	}
-	changes := d.changes(managed)
+	changes := slices.Concat(
+		d.writeEndpoints(managed), d.writePolicy(managed), d.writePartnerTemplate(managed), d.writeSyncTemplate(managed))
 	status.Managed = managed.after
 	if env.Deleting {
 		return converge.Plan{Changes: changes}
 	}
-	return converge.Plan{
-		Changes: changes, Problem: d.noTemplates, Warnings: d.warnings(managed),
-		WithoutResets: func() []converge.Change { return d.changes(managed.withoutResets()) },
-	}
-}
-
-func (d *defaults) changes(managed *managedSettings) []converge.Change {
-	return slices.Concat(d.writeEndpoints(managed), d.writePolicy(managed), d.writePartnerTemplate(managed), d.writeSyncTemplate(managed))
+	return converge.Plan{Changes: changes, Problem: d.noTemplates, Warnings: d.warnings(managed)}
 }
 
 func (d *defaults) writePolicy(managed *managedSettings) []converge.Change {
-	patch := managed.diff(d.blocks())
-	change := patch.change
-	change.Action, change.Subject = converge.Update, "default policy"
-	// Resetting the whole policy would take along what the object must leave alone.
-	holdsOthersWork := len(managed.spared) > 0 || len(d.policy.Unmanaged.Customized()) > 0 || d.capabilities.found
-	if managed.env.Deleting && holdsOthersWork && len(patch.names) == 0 {
-		managed.env.Warnf("EntryKept", "The default policy holds settings that this object does not manage, so only this object's own were reset.")
-	}
-	if managed.env.Deleting && !holdsOthersWork {
-		// The flag lags behind the settings, so either one calls for the reset.
-		flag := managed.env.Journal.Read(serviceDefaultKey, encode(d.policy.IsServiceDefault))
-		if flag.Value == encode(true) && (flag.Ours || len(patch.names) == 0) {
-			return nil
+	b := d.blocks()
+	differences := managed.diff(b)
+	if managed.env.Deleting {
+		// Resetting the whole policy would take along what the object must leave alone.
+		hasOthersWork := len(managed.neverDeclared) > 0 || len(d.policy.Unmanaged.Customized()) > 0 || d.capabilities.found
+		if !hasOthersWork {
+			return d.resetPolicy(managed.env, differences)
 		}
-		change.Fields = append(change.Fields, converge.FieldChange{Name: serviceDefaultKey, Old: encode(false), New: encode(true)})
-		change.Writes = append(change.Writes, journal.KeyValue{Key: serviceDefaultKey, Value: encode(true)})
-		change.Withdraws = true
-		change.Apply = func(ctx context.Context, env *converge.Env) error { return env.Graph.ResetDefaultPolicy(ctx) }
-		return []converge.Change{d.capabilities.disclose(change)}
+		if len(differences) == 0 {
+			managed.env.Warnf("EntryKept",
+				"The default policy holds settings that this object does not manage, so only this object's own were reset.")
+		}
 	}
-	if len(patch.names) == 0 {
+	update := func(ctx context.Context, env *converge.Env, edits edits) error {
+		values, names := edits.settingsOf(b)
+		return env.Graph.UpdateDefaultPolicy(ctx, values, names, d.policy.Unmanaged...)
+	}
+	return differences.toUpdate(converge.Change{Subject: "default policy"}, update)
+}
+
+// resetPolicy restores Microsoft's defaults in one request.
+func (d *defaults) resetPolicy(env *converge.Env, differences edits) []converge.Change {
+	// Reads of the flag can lag behind those of the settings. So the flag is believed only if the settings agree
+	// with it, or if this object's own reset set it.
+	flag := env.Journal.Read(serviceDefaultKey, encode(d.policy.IsServiceDefault))
+	if flag.Value == encode(true) && (flag.Ours || len(differences) == 0) {
 		return nil
 	}
-	change.Apply = func(ctx context.Context, env *converge.Env) error {
-		return env.Graph.UpdateDefaultPolicy(ctx, patch.values, patch.names, d.policy.Unmanaged...)
-	}
-	return []converge.Change{change}
+	reset := func(ctx context.Context, env *converge.Env, _ edits) error { return env.Graph.ResetDefaultPolicy(ctx) }
+	change := differences.toChange(converge.Change{Action: converge.Update, Subject: "default policy", Withdraws: true}, reset)
+	change.Fields = append(change.Fields, converge.FieldChange{Name: serviceDefaultKey, Old: encode(false), New: encode(true)})
+	change.Writes = append(change.Writes, journal.KeyValue{Key: serviceDefaultKey, Value: encode(true)})
+	return []converge.Change{d.capabilities.warnIfUnread(change)}
 }
 
 func (d *defaults) writeEndpoints(managed *managedSettings) []converge.Change {
 	if d.endpoints == nil {
 		return nil
 	}
-	f := field{name: endpointsField, declared: null, have: encodeSet(*d.endpoints), reset: encodeSet([]string{})}
+	have := *d.endpoints
+	f := field{name: endpointsField, declared: null, have: encodeSet(have), reset: encodeSet([]string{})}
 	if declared := d.obj.Spec.AllowedCloudEndpoints; declared != nil {
 		f.declared = encodeSet(*declared)
 	}
-	change := converge.Change{Action: converge.Update, Subject: "cross-tenant access policy"}
-	value, write := managed.decide(f, &change)
+	e, write := managed.decide(f)
 	if !write {
 		return nil
 	}
-	want := decode[[]string](value)
-	change.Widens = gains(*d.endpoints, want)
-	change.Fields = []converge.FieldChange{{Name: endpointsField, Old: listOrNone(*d.endpoints), New: listOrNone(want), Widens: change.Widens}}
-	change.Apply = func(ctx context.Context, env *converge.Env) error {
+	want := decode[[]string](e.value)
+	e.shown = converge.FieldChange{Name: endpointsField, Old: listOrNone(have), New: listOrNone(want), Widens: gains(have, want)}
+	update := func(ctx context.Context, env *converge.Env, _ edits) error {
 		return env.Graph.SetAllowedCloudEndpoints(ctx, want)
 	}
-	return []converge.Change{change}
+	return edits{e}.toUpdate(converge.Change{Subject: "cross-tenant access policy"}, update)
 }
 
 // encodeSet returns canonical JSON for a list whose order means nothing.

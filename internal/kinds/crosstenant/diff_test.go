@@ -32,13 +32,13 @@ func TestPartnerDiff(t *testing.T) {
 		},
 		"an entry that was there": {
 			spec: trustsMFA + ", " + syncsUsers,
-			want: "update partner away > create synchronization policy of partner away",
+			want: "update partner away, create synchronization policy of partner away",
 		},
 		"someone else's setting":   {entry: trustsMFA, hasSync: true},
 		"the same under exclusive": {spec: "exclusive: true", entry: trustsMFA, want: "update partner away!"},
 		"a dropped setting":        {status: changedTrust, entry: trustsMFA, want: "update partner away!"},
 		"one write that sets and resets": {
-			spec: redeemsInbound, status: changedTrust, entry: trustsMFA, want: "update partner away!",
+			spec: redeemsInbound, status: changedTrust, entry: trustsMFA, want: "update partner away!?",
 		},
 		"a dropped synchronization policy": {
 			spec: trustsMFA, status: createdAll, entry: trustsMFA, hasSync: true,
@@ -68,7 +68,7 @@ func TestPartnerDiff(t *testing.T) {
 			}
 			env := convergetest.NewEnv(PartnerKind, p.obj)
 			env.Deleting = test.deleting
-			if got := convergetest.Describe(p.Diff(env)); got != test.want {
+			if got := convergetest.Describe(convergetest.Diff(t, p.obj, p, env)); got != test.want {
 				t.Errorf("\n got %s\nwant %s", got, test.want)
 			}
 		})
@@ -96,7 +96,7 @@ func TestDefaultPolicyDiff(t *testing.T) {
 		},
 		"one write that sets and resets": {
 			spec: "blockServiceProviderOutboundAccess: true", status: changedTrust, policy: trustsMFA,
-			want: "update default policy!",
+			want: "update default policy!?",
 		},
 		"deletion resets the policy":                 {spec: trustsMFA, policy: trustsMFA, deleting: true, want: "update default policy!"},
 		"deletion of a policy that is reset already": {spec: trustsMFA, deleting: true},
@@ -110,7 +110,7 @@ func TestDefaultPolicyDiff(t *testing.T) {
 			d.policy.IsServiceDefault = test.policy == ""
 			env := convergetest.NewEnv(DefaultKind, d.obj)
 			env.Deleting = test.deleting
-			if got := convergetest.Describe(d.Diff(env)); got != test.want {
+			if got := convergetest.Describe(convergetest.Diff(t, d.obj, d, env)); got != test.want {
 				t.Errorf("\n got %s\nwant %s", got, test.want)
 			}
 		})

@@ -149,14 +149,7 @@ type SyncForecast struct{ Users, Groups, RoleEnabledGroups Switch }
 func ForecastSync(facts PartnerFacts) SyncForecast {
 	c := facts.forecaster(facts.SyncRead)
 	forecast := func(name string, declared *v1alpha1.SyncSetting, have *bool) Switch {
-		f := field{
-			name: syncKey + "." + name, declared: null, have: encode(ptr.Deref(have, false)), reset: encode(false),
-			optIn: name == roleGroupSwitch,
-		}
-		if declared != nil {
-			f.declared = encode(declared.IsSyncAllowed)
-		}
-		value, from := c.forecast(f, traces{})
+		value, from := c.forecast(switchField(name, declared, have), traces{})
 		return Switch{On: decode[bool](value), Origin: from}
 	}
 	declared := ptr.Deref(facts.object().Spec.IdentitySynchronization, v1alpha1.IdentitySynchronization{})
@@ -165,18 +158,6 @@ func ForecastSync(facts PartnerFacts) SyncForecast {
 		Users:             forecast(userSwitch, declared.UserSyncInbound, have.Users),
 		Groups:            forecast(groupSwitch, declared.GroupSyncInbound, have.Groups),
 		RoleEnabledGroups: forecast(roleGroupSwitch, declared.RoleEnabledGroupSyncInbound, have.RoleEnabledGroups),
-	}
-}
-
-// fieldOf returns one of a resource's settings as a field.
-func (b blocks) fieldOf(s setting) field {
-	return field{
-		name:     b.prefix + string(s.name),
-		declared: s.get(&b.declared),
-		have:     s.get(&b.have),
-		reset:    b.resetOf(s),
-		optIn:    s.optIn,
-		widens:   func(before, after string) bool { return s.widens(b.inForce(s, before), b.inForce(s, after)) },
 	}
 }
 

@@ -17,12 +17,10 @@ type managedSettings struct {
 	// listed are the settings that must be at their default, and listField is the spec's name for that list.
 	listed    []v1alpha1.SettingName
 	listField string
-	// skipResets plans only the values that the spec declares.
-	skipResets bool
 	// before is the record in status, and after the one that replaces it.
 	before, after []v1alpha1.ManagedSetting
-	// spared names the opt-in fields that hold a value which the object has never declared.
-	spared []string
+	// neverDeclared names the opt-in fields that have a value which the object has never declared.
+	neverDeclared []string
 }
 
 // fieldState is all that one Diff knows about a field.
@@ -36,8 +34,8 @@ type fieldState struct {
 	needsWrite bool
 }
 
-// decide returns the value that a field must be given. If that needs a write, it is noted in the change.
-func (m *managedSettings) decide(f field, change *converge.Change) (want string, write bool) {
+// decide returns the edit that gives a field its wanted value, and whether that needs a write.
+func (m *managedSettings) decide(f field) (_ edit, write bool) {
 	s := m.assess(f)
 
 	newlyKept := s.wanted.basis == byKeeping && !s.record.Kept
@@ -48,22 +46,14 @@ func (m *managedSettings) decide(f field, change *converge.Change) (want string,
 
 	neverDeclared := !s.onRecord && !f.inSpec(m.listed)
 	if f.optIn && neverDeclared && f.have != f.reset {
-		m.spared = append(m.spared, f.name)
+		m.neverDeclared = append(m.neverDeclared, f.name)
 	}
 
 	if record, stays := m.nextRecord(s); stays {
 		m.after = append(m.after, record)
 	}
 
-	// Any value but a declared one takes back something that was there.
-	withdraws := s.wanted.basis != byDeclaration
-	skipped := withdraws && m.skipResets
-	if !s.needsWrite || skipped {
-		return s.wanted.value, false
-	}
-	change.Writes = append(change.Writes, keyValue(f.name, s.wanted.value))
-	change.Withdraws = change.Withdraws || withdraws
-	return s.wanted.value, true
+	return edit{name: f.name, value: s.wanted.value, withdraws: s.wanted.basis != byDeclaration}, s.needsWrite
 }
 
 // assess compares what a field holds, as far as the journal lets us believe the read, with what it should hold.
@@ -150,7 +140,7 @@ func (m *managedSettings) exclusiveWarnings(unmanaged []string) (warnings []stri
 			warnings = append(warnings, m.keptAdvice(record.Name))
 		}
 	}
-	for _, name := range m.spared {
+	for _, name := range m.neverDeclared {
 		warnings = append(warnings, name+" is set in Graph, and this object does not manage it: "+
 			"exclusive leaves it alone until the spec has declared it. Declare it to manage it.")
 	}
@@ -160,13 +150,6 @@ func (m *managedSettings) exclusiveWarnings(unmanaged []string) (warnings []stri
 			". Review them in the Entra admin center.")
 	}
 	return warnings
-}
-
-// withoutResets returns settings that plan the same Diff again, for when removals are held. Its record is not kept.
-func (m *managedSettings) withoutResets() *managedSettings {
-	return &managedSettings{
-		env: m.env, goal: m.goal, listed: m.listed, listField: m.listField, before: m.after, skipResets: true,
-	}
 }
 
 // remembersValues reports whether the record has a value that was found, which a drop must not open.

@@ -99,11 +99,10 @@ func (s situation) settings() *managedSettings {
 }
 
 func decideIn(m *managedSettings, f field) decision {
-	var change converge.Change
-	want, write := m.decide(f, &change)
-	d := decision{Withdraws: change.Withdraws, Warns: len(m.env.Events) > 0, LeftAlone: len(m.spared) > 0}
-	if write && slices.Equal(change.Writes, []journal.KeyValue{keyValue(f.name, want)}) {
-		d.Write = want
+	e, write := m.decide(f)
+	d := decision{Warns: len(m.env.Events) > 0, LeftAlone: len(m.neverDeclared) > 0}
+	if write {
+		d.Write, d.Withdraws = e.value, e.withdraws
 	}
 	for _, record := range m.after {
 		record.Name = ""
@@ -294,25 +293,5 @@ func TestDecide(t *testing.T) {
 				t.Errorf("-want +got:\n%s", diff)
 			}
 		})
-	}
-}
-
-func TestWithoutResetsPlansOnlyDeclaredValues(t *testing.T) {
-	for name, test := range map[string]struct {
-		given situation
-		want  string
-	}{
-		"declared":  {situation{declared: wide, have: shut}, wide},
-		"dropped":   {situation{have: shut, record: &stored{Changed: true}}, ""},
-		"put back":  {situation{have: wide, record: &stored{Changed: true, Original: shut}}, ""},
-		"exclusive": {situation{have: shut, goal: followSpecExclusively}, ""},
-	} {
-		m, f := test.given.settings(), test.given.field()
-		if decideIn(m, f).Write == "" {
-			t.Errorf("%s: the whole plan has no write", name)
-		}
-		if got := decideIn(m.withoutResets(), f).Write; got != test.want {
-			t.Errorf("%s: writes %q, want %q", name, got, test.want)
-		}
 	}
 }

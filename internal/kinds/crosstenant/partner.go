@@ -22,17 +22,12 @@ var PartnerKind = converge.Kind{
 	Bind: func(obj v1alpha1.Object) converge.Resource {
 		return &partner{obj: obj.(*v1alpha1.CrossTenantPartnerPolicy)}
 	},
-	ReadsLists:     true,
-	InFirstRelease: true,
-	Needs:          partnerNeeds,
-	Interval:       converge.DefaultInterval,
-	Lag:            converge.DirectoryLag,
-	Affects:        partnerAffects,
-	ExplainNull:    func(field string) string { return nullAdvice(field, inheritField) },
-	Retarget:       retargetPartner,
-	Remembers: func(obj v1alpha1.Object) bool {
-		return remembersValues(obj.(*v1alpha1.CrossTenantPartnerPolicy).Status.Managed)
-	},
+	Needs:    partnerNeeds,
+	Interval: converge.DefaultInterval,
+	Lag:      converge.DirectoryLag,
+	Reads:    converge.SharesLists,
+	Retarget: retargetPartner,
+	Affects:  partnerAffects,
 }
 
 const cloudAdvice = "A tenant in another Microsoft cloud must be named by tenantId, and its cloud must be in allowedCloudEndpoints " +
@@ -47,9 +42,10 @@ type partner struct {
 	defaults graph.DefaultPolicy
 	// checked says that the partner tenant was found, or cannot be looked up.
 	checked bool
-	// peer says that the partner is an active tenant of this tenant's organization.
-	peer         bool
-	capabilities capabilities
+	// inOrganization says that the partner is an active tenant of this tenant's organization.
+	// It is read only on deletion.
+	inOrganization bool
+	capabilities   capabilities
 }
 
 func (p *partner) id() string {
@@ -67,56 +63,89 @@ func (p *partner) ResetRetries() {}
 
 func (p *partner) HasUndo() bool {
 	status := &p.obj.Status
-	return status.Created || status.SyncCreated ||
-		slices.ContainsFunc(status.Managed, func(record v1alpha1.ManagedSetting) bool { return record.Changed })
+	changedAny := slices.ContainsFunc(status.Managed, func(record v1alpha1.ManagedSetting) bool { return record.Changed })
+	return status.Created || status.SyncCreated || changedAny
 }
 
-// Resolve pins a domain to its tenant. A pinned domain is looked up again only to warn when it has moved.
-func (p *partner) Resolve(ctx context.Context, env *converge.Env) error {
-	domain, status := strings.ToLower(p.obj.Spec.Domain), &p.obj.Status
-	// A status without namedAs is from an earlier release. Ready shows that it knows this spelling; observedGeneration moves on failure too.
-	ready := status.Ready()
-	compared := ready != nil && ready.ObservedGeneration == p.obj.Generation && (ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonDrifted)
-	pinned := status.TenantID != "" && (status.NamedAs == domain || status.NamedAs == "" && (compared || p.obj.Generation == 1))
-	if !env.Routine {
+func (p *partner) Remembers() bool { return remembersValues(p.obj.Status.Managed) }
+
+// ExplainNull is for the plan command.
+func (*partner) ExplainNull(field string) string { return nullAdvice(field, inheritField) }
+
+// Resolve pins a domain to the tenant that has it. Whoever buys the domain later must not inherit the access, so a
+// pinned domain is looked up again only to warn that it has moved.
+func (p *partner) Resolve(ctx context.Context, env *converge.Env) (v1alpha1.Object, error) {
+	domain := strings.ToLower(p.obj.Spec.Domain)
+	resolved := p.obj.DeepCopy()
+	status := &resolved.Status
+	// A routine check adds nothing to the status that an earlier release stored, so that it costs no write.
+	if !env.Freshness.IsRoutine() {
 		status.NamedAs = cmp.Or(domain, p.id())
 	}
 	if domain == "" {
 		status.TenantID, status.DomainMovedTo = p.id(), ""
-		return nil
+		return resolved, nil
 	}
-	if pinned && (env.Routine || env.Deleting) {
-		return nil
+	pinned := p.isPinned(domain)
+	if pinned && (env.Freshness.IsRoutine() || env.Deleting) {
+		return resolved, nil
 	}
+
 	found, err := env.Graph.FindTenantByDomain(ctx, domain)
 	switch {
-	case err == nil && (!pinned || found.TenantID == status.TenantID):
-		status.TenantID, status.DomainMovedTo, p.checked = found.TenantID, "", true
-	case err == nil:
+	case err != nil && pinned && converge.IsRefusal(err):
+		// The object does not depend on the domain any more.
+	case err != nil:
+		return nil, converge.Advise(err, graph.NotFound,
+			"No tenant has the domain %q; check spec.domain. %s.", domain, cloudAdvice)
+	case pinned && found.TenantID != status.TenantID:
 		status.DomainMovedTo = found.TenantID
-	case !pinned || !converge.IsRefusal(err):
-		return converge.Advise(err, graph.NotFound, "No tenant has the domain %q; check spec.domain. %s.", domain, cloudAdvice)
+	default:
+		status.TenantID, status.DomainMovedTo = found.TenantID, ""
+		p.checked = true
 	}
-	return nil
+	return resolved, nil
+}
+
+// isPinned reports whether status.tenantId was found by looking up this very domain.
+func (p *partner) isPinned(domain string) bool {
+	status := &p.obj.Status
+	if status.TenantID == "" {
+		return false
+	}
+	if status.NamedAs != "" {
+		return status.NamedAs == domain
+	}
+	// An earlier release did not store namedAs. Its status is about the present domain if the spec was never edited,
+	// or if this spec has been compared with Graph. observedGeneration cannot tell, as it moves on a failure too.
+	ready := status.Ready()
+	if ready == nil || ready.ObservedGeneration != p.obj.Generation {
+		return p.obj.Generation == 1
+	}
+	compared := ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonDrifted
+	return compared || p.obj.Generation == 1
 }
 
 func (p *partner) Observe(ctx context.Context, env *converge.Env) (err error) {
 	if p.id() == env.TenantID && !env.Deleting {
-		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
-			"The partner is the connection's own tenant, %s. Name the other tenant, or use the other tenant's connection.", env.TenantID)
+		return converge.Stallf(v1alpha1.ReasonInvalidSpec, "The partner is the connection's own tenant, %s. "+
+			"Name the other tenant, or use the other tenant's connection.", env.TenantID)
 	}
-	freshness := env.Freshness
-	freshness.AskOnce = env.Enforcing && !env.Deleting && len(p.obj.Status.Effective) == 0
-	if p.entry, err = env.Graph.Partner(ctx, p.id(), freshness); err != nil {
+	readEntry := env.Graph.Partner
+	isFirstLook := len(p.obj.Status.Effective) == 0
+	if isFirstLook && env.Enforcing && !env.Deleting {
+		readEntry = env.Graph.PartnerToCreate
+	}
+	if p.entry, err = readEntry(ctx, p.id(), env.Freshness.Target()); err != nil {
 		return err
 	}
 	p.sync = nil
 	if p.entry != nil && p.touchesSync(env) {
-		if p.sync, err = env.Graph.IdentitySync(ctx, p.id(), env.Freshness); err != nil {
+		if p.sync, err = env.Graph.IdentitySync(ctx, p.id(), env.Freshness.Target()); err != nil {
 			return err
 		}
 	}
-	if p.defaults, err = env.Graph.DefaultPolicy(ctx, env.Background); err != nil {
+	if p.defaults, err = env.Graph.DefaultPolicy(ctx, env.Freshness.Background()); err != nil {
 		return err
 	}
 	switch {
@@ -130,8 +159,10 @@ func (p *partner) Observe(ctx context.Context, env *converge.Env) (err error) {
 }
 
 func (p *partner) touchesSync(env *converge.Env) bool {
-	return p.obj.Spec.IdentitySynchronization != nil || InheritsSync(&p.obj.Spec) || p.obj.Status.SyncCreated || env.Deleting ||
-		slices.ContainsFunc(p.obj.Status.Managed, func(record v1alpha1.ManagedSetting) bool { return strings.HasPrefix(record.Name, syncKey) })
+	spec, status := &p.obj.Spec, &p.obj.Status
+	inSpec := spec.IdentitySynchronization != nil || InheritsSync(spec)
+	onRecord := status.SyncCreated || hasRecordUnder(status.Managed, syncKey)
+	return inSpec || onRecord || env.Deleting
 }
 
 // checkTenant refuses an unknown tenant before an entry is made for it, since what Graph does then is not documented.
@@ -154,26 +185,30 @@ func (p *partner) checkTenant(ctx context.Context, env *converge.Env) error {
 	return nil
 }
 
-// observeReasonsToKeep makes the reads for which an app may lack the permission, and a cloud the API.
+// observeReasonsToKeep looks for what would keep the entry from being deleted. The app may lack the permission for
+// these reads, and the cloud may lack their API, so a refusal is no error.
 func (p *partner) observeReasonsToKeep(ctx context.Context, env *converge.Env) (err error) {
-	if p.entry != nil && (p.obj.Status.Created || p.obj.Spec.DeletionPolicy == v1alpha1.DeletionDelete) {
+	mayDeleteEntry := p.obj.Status.Created || p.obj.Spec.DeletionPolicy == v1alpha1.DeletionDelete
+	if p.entry != nil && mayDeleteEntry {
 		if p.capabilities, err = readCapabilities(ctx, env, p.id()); err != nil {
 			return err
 		}
 	}
-	return p.observePeer(ctx, env)
+	return p.observeOrganization(ctx, env)
 }
 
-// observePeer backs up the entry's own flag with the member list, where the app may read it.
-func (p *partner) observePeer(ctx context.Context, env *converge.Env) error {
-	p.peer = p.entry != nil && p.entry.InOrganization
-	if p.entry == nil || p.peer || !env.Graph.HasOrganizationAPI() {
+// observeOrganization does not rely on the entry's own flag alone. It also looks at the organization's tenants.
+func (p *partner) observeOrganization(ctx context.Context, env *converge.Env) error {
+	p.inOrganization = p.entry != nil && p.entry.InOrganization
+	if p.entry == nil || p.inOrganization || !env.Graph.HasOrganizationAPI() {
 		return nil
 	}
 	members, err := env.Graph.OrganizationMembers(ctx)
 	if converge.IsRefusal(err) {
 		return nil
 	}
-	p.peer = slices.ContainsFunc(members, func(m graph.OrganizationMember) bool { return m.TenantID == p.id() && m.State == v1alpha1.StateActive })
+	p.inOrganization = slices.ContainsFunc(members, func(member graph.OrganizationMember) bool {
+		return member.TenantID == p.id() && member.State == v1alpha1.StateActive
+	})
 	return err
 }

@@ -13,6 +13,12 @@ import (
 
 const entryKey = "partner"
 
+// A synchronization policy is part of an entry, so it is created after the entry and deleted before it.
+const (
+	stepCreateEntry converge.Step = "create entry"
+	stepDeleteSync  converge.Step = "delete synchronization policy"
+)
+
 func (p *partner) blocks() blocks {
 	b := blocks{settings: partnerSettings, declared: p.obj.Spec.Settings(), fallback: &p.defaults.Settings}
 	if p.entry != nil {
@@ -21,66 +27,77 @@ func (p *partner) blocks() blocks {
 	return b
 }
 
-func (p *partner) Diff(env *converge.Env) converge.Plan {
-	status := &p.obj.Status
+func (p *partner) Diff(env *converge.Env) converge.Result {
+	return converge.DiffOnCopy(p.obj, env, func(obj *v1alpha1.CrossTenantPartnerPolicy, env *converge.Env) converge.Plan {
+		draft := *p
+		draft.obj = obj
+		return draft.plan(env)
+	})
+}
+
+func (p *partner) plan(env *converge.Env) converge.Plan {
+	spec, status := &p.obj.Spec, &p.obj.Status
 	entry := env.Journal.Read(entryKey, journal.Presence(p.entry != nil))
 	sync := env.Journal.Read(syncKey, journal.Presence(p.sync != nil))
-	exists, syncExists := entry.Value == journal.Present, sync.Value == journal.Present
-	status.Created = status.Created || exists && entry.Ours
-	status.SyncCreated = status.SyncCreated || syncExists && sync.Ours
+	status.Created = status.Created || entry.IsOurCreation()
+	status.SyncCreated = status.SyncCreated || sync.IsOurCreation()
 	status.Effective = p.blocks().believed(env).effective()
 
-	managed := &managedSettings{env: env, goal: specGoal(p.obj.Spec.Exclusive), listed: p.obj.Spec.Inherit, listField: inheritField, before: status.Managed}
+	managed := &managedSettings{
+		env: env, goal: specGoal(spec.Exclusive), listed: spec.Inherit, listField: inheritField, before: status.Managed,
+	}
 	var plan converge.Plan
 	if env.Deleting {
-		plan = p.diffDeletion(env, managed, entry, sync)
+		plan = p.planDeletion(env, managed, entry, sync)
 	} else {
-		changes := func(m *managedSettings) []converge.Change {
-			return append(p.writeEntry(m, exists), p.writeSync(m, sync)...)
-		}
-		plan.Changes, plan.WithoutResets = changes(managed), func() []converge.Change { return changes(managed.withoutResets()) }
-	}
-	status.Managed = managed.after
-	plan.Provisional = env.Routine
-	if !env.Deleting {
+		plan.Changes = append(p.writeEntry(managed, entry), p.writeSync(managed, sync)...)
 		plan.Warnings = p.warnings(managed)
 	}
+	status.Managed = managed.after
 	return plan
 }
 
-// writeEntry creates the entry, or updates the settings that differ.
-func (p *partner) writeEntry(managed *managedSettings, exists bool) []converge.Change {
-	id, b := p.id(), p.blocks()
-	patch := managed.diff(b)
-	change := patch.change
-	change.Subject = "partner " + id
-	switch {
-	case !exists:
-		change.Action, change.Withdraws = converge.Create, false
-		change.Verb = "add"
-		change.Writes = append(change.Writes, journal.KeyValue{Key: entryKey, Value: journal.Present})
-		change.Apply = func(ctx context.Context, env *converge.Env) error {
-			err := env.Graph.CreatePartner(ctx, id, patch.values, patch.names)
-			err = converge.Advise(err, graph.NotFound, "Tenant %s was not found; check its id. %s.", id, cloudAdvice)
-			return converge.Advise(err, graph.Rejected, "Graph refused the partner. Check that tenant %s exists, and that this tenant "+
-				"has the Entra ID P1 licence that trust settings and named targets need. %s.", id, cloudAdvice)
-		}
-	case len(patch.names) > 0:
-		change.Action = converge.Update
-		change.Apply = func(ctx context.Context, env *converge.Env) error {
-			return env.Graph.UpdatePartner(ctx, id, patch.values, patch.names, b.unmanaged...)
-		}
-	default:
-		return nil
-	}
-	return []converge.Change{change}
+// about returns the start of a change to the partner's entry, or to a part of it.
+func (p *partner) about(what string) converge.Change {
+	return converge.Change{Subject: what + " " + p.id(), Mentions: converge.Mentioning(graph.TenantObject, p.id())}
 }
 
-func (p *partner) diffDeletion(env *converge.Env, managed *managedSettings, entry, sync journal.Reading) converge.Plan {
+// writeEntry creates the entry, or updates the settings that differ.
+func (p *partner) writeEntry(managed *managedSettings, entry journal.Reading) []converge.Change {
+	b := p.blocks()
+	differences := managed.diff(b)
+	if entry.Value == journal.Absent {
+		return []converge.Change{p.createEntry(differences)}
+	}
+	return differences.toUpdate(p.about("partner"), func(ctx context.Context, env *converge.Env, edits edits) error {
+		values, names := edits.settingsOf(b)
+		return env.Graph.UpdatePartner(ctx, p.id(), values, names, b.unmanaged...)
+	})
+}
+
+func (p *partner) createEntry(settings edits) converge.Change {
+	id := p.id()
+	change := settings.toChange(p.about("partner"), func(ctx context.Context, env *converge.Env, edits edits) error {
+		values, names := edits.settingsOf(p.blocks())
+		err := env.Graph.CreatePartner(ctx, id, values, names)
+		err = converge.Advise(err, graph.NotFound, "Tenant %s was not found; check its id. %s.", id, cloudAdvice)
+		return converge.Advise(err, graph.Rejected,
+			"Graph refused the partner. Check that tenant %s exists, and that this tenant has the Entra ID P1 licence "+
+				"that trust settings and named targets need. %s.", id, cloudAdvice)
+	})
+	change.Action, change.Verb, change.Step = converge.Create, "add", stepCreateEntry
+	change.Writes = append(change.Writes, journal.KeyValue{Key: entryKey, Value: journal.Present})
+	// An entry that does not exist has nothing to take away.
+	change.Withdraws, change.Reduced = false, nil
+	return change
+}
+
+func (p *partner) planDeletion(env *converge.Env, managed *managedSettings, entry, sync journal.Reading) converge.Plan {
 	if entry.Value == journal.Absent {
 		managed.after = managed.before
 		if !entry.Ours && p.HasUndo() {
-			env.Journal.StaysGone(entryKey) // The loop holds the object until that is decided.
+			// The read may be stale. Asking is enough: the loop keeps the object until the answer is yes.
+			env.Journal.StaysGone(entryKey)
 		}
 		return converge.Plan{}
 	}
@@ -90,64 +107,77 @@ func (p *partner) diffDeletion(env *converge.Env, managed *managedSettings, entr
 	if deleteAll {
 		managed.goal = resetOwn
 	}
-	undo := append(p.writeSync(managed, sync), p.writeEntry(managed, true)...)
-	switch {
-	case p.entry == nil:
-		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show the new partner entry before deleting it.")}
-	case !deleteAll && !p.obj.Status.Created:
+	undo := append(p.writeSync(managed, sync), p.writeEntry(managed, entry)...)
+	if p.entry == nil {
+		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for Graph to show the new partner entry before deleting it.")}
+	}
+	if !deleteAll && !p.obj.Status.Created {
 		return converge.Plan{Changes: undo}
 	}
-	if keep := p.reasonToKeep(managed, syncExists); keep != "" {
+	if reason := p.reasonToKeep(managed, syncExists); reason != "" {
 		if len(undo) == 0 {
-			env.Warnf("EntryKept", "The partner entry for %s was kept because %s. This object's own settings were reset.", p.id(), keep)
+			env.Warnf("EntryKept",
+				"The partner entry for %s was kept because %s. This object's own settings were reset.", p.id(), reason)
 		}
 		return converge.Plan{Changes: undo}
 	}
 	var plan converge.Plan
 	if syncExists {
-		plan.Changes = append(plan.Changes, p.deleteSync(0))
+		plan.Changes = append(plan.Changes, p.deleteSync())
 	}
-	plan.Changes = append(plan.Changes, p.capabilities.disclose(p.deleteEntry()))
+	plan.Changes = append(plan.Changes, p.capabilities.warnIfUnread(p.deleteEntry()))
 	return plan
 }
 
+// reasonToKeep says why the entry must outlive the object, or returns "".
 func (p *partner) reasonToKeep(managed *managedSettings, syncExists bool) string {
-	deleteAll, unmanaged := managed.goal == resetOwn, slices.Concat(managed.spared, p.unmanaged())
+	deleteAll := managed.goal == resetOwn
+	unmanaged := slices.Concat(managed.neverDeclared, p.unmanaged())
+	hasOthersSync := syncExists && (!p.obj.Status.SyncCreated || p.syncHasOthersWork(managed))
+	hasOthersSettings := !p.obj.Spec.Exclusive && slices.ContainsFunc(partnerSettings, p.isSetByOthers)
 	switch {
 	case p.entry.IsServiceProvider:
 		return "the partner is a service provider"
-	case p.peer:
+	case p.inOrganization:
 		return "the partner is an active tenant of the same multi-tenant organization"
 	case len(unmanaged) > 0:
 		return "someone else has given it settings that this object does not manage: " + strings.Join(unmanaged, ", ")
-	case syncExists && !deleteAll && (!p.obj.Status.SyncCreated || p.syncHoldsOthersWork(managed)):
+	case deleteAll:
+		return ""
+	case hasOthersSync:
 		return "someone else has given it a synchronization policy"
-	case !deleteAll && !p.obj.Spec.Exclusive && slices.ContainsFunc(partnerSettings, p.isForeign):
+	case hasOthersSettings:
 		return "someone else has given it settings"
 	default:
 		return ""
 	}
 }
 
-func (p *partner) isForeign(s setting) bool {
-	declared := p.obj.Spec.Settings()
-	return s.get(&p.entry.Settings) != null && s.get(&declared) == null &&
-		!slices.ContainsFunc(p.obj.Status.Managed, func(record v1alpha1.ManagedSetting) bool { return record.Name == string(s.name) })
+func (p *partner) isSetByOthers(s setting) bool {
+	isSet := s.get(&p.entry.Settings) != null
+	isDeclared := s.get(new(p.obj.Spec.Settings())) != null
+	return isSet && !isDeclared && !hasRecordOf(p.obj.Status.Managed, string(s.name))
+}
+
+func hasRecordOf(records []v1alpha1.ManagedSetting, name string) bool {
+	return slices.ContainsFunc(records, func(record v1alpha1.ManagedSetting) bool { return record.Name == name })
 }
 
 func (p *partner) deleteEntry() converge.Change {
-	id, b := p.id(), p.blocks()
-	change := converge.Change{
-		Action:    converge.Remove,
-		Withdraws: true,
-		Subject:   "partner " + id,
-		Stage:     1,
-		Writes:    []journal.KeyValue{{Key: entryKey, Value: journal.Absent}},
-		Apply:     func(ctx context.Context, env *converge.Env) error { return env.Graph.DeletePartner(ctx, id) },
-	}
+	change := p.about("partner")
+	change.Action, change.Withdraws = converge.Remove, true
+	change.After = []converge.Step{stepDeleteSync}
+	change.Writes = []journal.KeyValue{{Key: entryKey, Value: journal.Absent}}
+	change.Apply = func(ctx context.Context, env *converge.Env) error { return env.Graph.DeletePartner(ctx, p.id()) }
+
+	// Each setting of the entry falls back on the default policy, which may allow more.
+	b := p.blocks()
 	for _, s := range b.settings {
 		if have := s.get(&b.have); have != null {
-			b.describe(&change, s, have, null)
+			shown := b.show(s, have, null)
+			change.Fields = append(change.Fields, shown)
+			change.Widens = change.Widens || shown.Widens
 		}
 	}
 	return change

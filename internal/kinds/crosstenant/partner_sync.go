@@ -2,7 +2,6 @@ package crosstenant
 
 import (
 	"context"
-	"slices"
 
 	"k8s.io/utils/ptr"
 
@@ -12,7 +11,11 @@ import (
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-const syncKey = "identitySynchronization"
+const (
+	syncKey     = "identitySynchronization"
+	syncNameKey = syncKey + ".displayName"
+	syncSubject = "synchronization policy of partner"
+)
 
 // The switches of a synchronization policy.
 const (
@@ -23,106 +26,147 @@ const (
 
 // writeSync creates, updates or deletes the partner's synchronization policy.
 func (p *partner) writeSync(managed *managedSettings, sync journal.Reading) []converge.Change {
+	status := &p.obj.Status
+	differences := p.diffSync(managed)
 	exists := sync.Value == journal.Present
-	spec, status := &p.obj.Spec, &p.obj.Status
-	values, change := p.diffSync(managed)
-	declared := spec.IdentitySynchronization != nil && !managed.env.Deleting
-	// An organization's tenants must keep a synchronization policy for each other, if only an empty one.
-	needed := p.peer || p.entry != nil && p.entry.InOrganization
-	id := p.id()
-	change.Subject = "synchronization policy of partner " + id
-	if !managed.env.Deleting {
-		change.Stage = 1
-	}
+	declared := p.obj.Spec.IdentitySynchronization != nil && !managed.env.Deleting
+
+	change := p.about(syncSubject)
+	change.After = []converge.Step{stepCreateEntry}
 	switch {
 	case !exists && !declared:
-		status.SyncCreated = status.SyncCreated && !sync.Ours && !managed.env.Journal.StaysGone(syncKey)
+		// Unless this object deleted the policy, the read may be stale, and the policy may still need deleting.
+		if status.SyncCreated && (sync.Ours || managed.env.Journal.StaysGone(syncKey)) {
+			status.SyncCreated = false
+		}
 		return nil
 	case !exists:
 		change.Action = converge.Create
-		change.Writes = append(change.Writes, journal.KeyValue{Key: syncKey, Value: journal.Present})
-		change.Apply = func(ctx context.Context, env *converge.Env) error {
-			return env.Graph.CreateIdentitySync(ctx, id, values)
+		change.Writes = []journal.KeyValue{{Key: syncKey, Value: journal.Present}}
+		create := func(ctx context.Context, env *converge.Env, edits edits) error {
+			return env.Graph.CreateIdentitySync(ctx, p.id(), p.syncValues(edits))
 		}
-	case !declared && !needed && (status.SyncCreated || managed.goal == followSpecExclusively) && !p.syncHoldsOthersWork(managed):
-		return []converge.Change{p.deleteSync(change.Stage)}
-	case len(change.Fields) > 0:
-		change.Action = converge.Update
-		change.Apply = func(ctx context.Context, env *converge.Env) error {
-			return env.Graph.UpdateIdentitySync(ctx, id, values)
-		}
+		return []converge.Change{differences.toChange(change, create)}
+	case !declared && p.mayDeleteSync(managed):
+		return []converge.Change{p.deleteSync()}
 	default:
-		return nil
+		return differences.toUpdate(change, func(ctx context.Context, env *converge.Env, edits edits) error {
+			return env.Graph.UpdateIdentitySync(ctx, p.id(), p.syncValues(edits))
+		})
 	}
-	return []converge.Change{change}
 }
 
-// syncHoldsOthersWork reports whether deleting the synchronization policy would take along what the object must leave alone.
-func (p *partner) syncHoldsOthersWork(managed *managedSettings) bool {
+func (p *partner) mayDeleteSync(managed *managedSettings) bool {
+	// An organization's tenants must keep a synchronization policy for each other, if only an empty one.
+	if p.inOrganization || p.entry != nil && p.entry.InOrganization {
+		return false
+	}
+	isOwn := p.obj.Status.SyncCreated || managed.goal == followSpecExclusively
+	return isOwn && !p.syncHasOthersWork(managed)
+}
+
+// syncHasOthersWork reports whether the synchronization policy has something that the object must leave alone.
+func (p *partner) syncHasOthersWork(managed *managedSettings) bool {
 	if p.sync == nil {
 		return false
 	}
-	foreign := func(name string, on *bool) bool {
-		return ptr.Deref(on, false) && !slices.ContainsFunc(managed.before, func(record v1alpha1.ManagedSetting) bool { return record.Name == syncKey+"."+name })
+	turnedOnByOthers := func(name string, on *bool) bool {
+		return ptr.Deref(on, false) && !hasRecordOf(managed.before, syncKey+"."+name)
 	}
-	return len(p.sync.Unmanaged) > 0 || foreign(roleGroupSwitch, p.sync.RoleEnabledGroups) ||
-		!p.obj.Spec.Exclusive && (foreign(userSwitch, p.sync.Users) || foreign(groupSwitch, p.sync.Groups))
+	// Exclusive does not reach these.
+	if len(p.sync.Unmanaged) > 0 || turnedOnByOthers(roleGroupSwitch, p.sync.RoleEnabledGroups) {
+		return true
+	}
+	if p.obj.Spec.Exclusive {
+		return false
+	}
+	return turnedOnByOthers(userSwitch, p.sync.Users) || turnedOnByOthers(groupSwitch, p.sync.Groups)
 }
 
 // diffSync returns the members of the synchronization policy that differ.
-func (p *partner) diffSync(managed *managedSettings) (values graph.IdentitySync, change converge.Change) {
-	declared, have := ptr.Deref(p.obj.Spec.IdentitySynchronization, v1alpha1.IdentitySynchronization{}), ptr.Deref(p.sync, graph.IdentitySync{})
-	values.Users = diffSwitch(managed, &change, userSwitch, declared.UserSyncInbound, have.Users)
-	values.Groups = diffSwitch(managed, &change, groupSwitch, declared.GroupSyncInbound, have.Groups)
-	values.RoleEnabledGroups = diffSwitch(managed, &change, roleGroupSwitch, declared.RoleEnabledGroupSyncInbound, have.RoleEnabledGroups)
-	values.Unmanaged = have.Unmanaged
+func (p *partner) diffSync(managed *managedSettings) edits {
+	declared := ptr.Deref(p.obj.Spec.IdentitySynchronization, v1alpha1.IdentitySynchronization{})
+	have := ptr.Deref(p.sync, graph.IdentitySync{})
+	var differences edits
+	differences = append(differences, diffSwitch(managed, userSwitch, declared.UserSyncInbound, have.Users)...)
+	differences = append(differences, diffSwitch(managed, groupSwitch, declared.GroupSyncInbound, have.Groups)...)
+	differences = append(differences,
+		diffSwitch(managed, roleGroupSwitch, declared.RoleEnabledGroupSyncInbound, have.RoleEnabledGroups)...)
 
 	// A name grants nothing, so it is set when declared and never reset.
-	const nameKey = syncKey + ".displayName"
-	name := managed.env.Journal.Read(nameKey, converge.Digest(have.DisplayName))
-	if want := declared.DisplayName; want != "" && !managed.env.Deleting && name.Value != converge.Digest(want) {
-		values.DisplayName = want
-		change.Fields = append(change.Fields, converge.FieldChange{Name: "displayName", Old: have.DisplayName, New: want})
-		change.Writes = append(change.Writes, keyValue(nameKey, want))
+	name := managed.env.Journal.Read(syncNameKey, converge.Digest(have.DisplayName))
+	wantsName := declared.DisplayName != "" && !managed.env.Deleting
+	if wantsName && name.Value != converge.Digest(declared.DisplayName) {
+		differences = append(differences, edit{
+			name: syncNameKey, value: declared.DisplayName,
+			shown: converge.FieldChange{Name: "displayName", Old: have.DisplayName, New: declared.DisplayName},
+		})
 	}
-	return values, change
+	return differences
 }
 
-// diffSwitch adds one synchronization switch to a change, and returns its new value if it differs.
-// A switch that is not set is off, and off is what resetting it writes.
-func diffSwitch(managed *managedSettings, change *converge.Change, name string, declared *v1alpha1.SyncSetting, have *bool) *bool {
-	f := field{name: syncKey + "." + name, declared: null, have: encode(ptr.Deref(have, false)), reset: encode(false), optIn: name == roleGroupSwitch}
-	if declared != nil && !managed.env.Deleting {
-		f.have = encode(have)
+// switchField returns a synchronization switch as a field. One that is not set is off, and a reset turns it off.
+func switchField(name string, declared *v1alpha1.SyncSetting, have *bool) field {
+	f := field{
+		name: syncKey + "." + name, declared: null, have: encode(ptr.Deref(have, false)), reset: encode(false),
+		optIn: name == roleGroupSwitch,
 	}
 	if declared != nil {
 		f.declared = encode(declared.IsSyncAllowed)
 	}
-	want, write := managed.decide(f, change)
+	return f
+}
+
+// diffSwitch returns the edit of one synchronization switch, if it differs.
+func diffSwitch(managed *managedSettings, name string, declared *v1alpha1.SyncSetting, have *bool) edits {
+	f := switchField(name, declared, have)
+	if declared != nil && !managed.env.Deleting {
+		// A switch that the spec turns off is written as off, even where it is only not set.
+		f.have = encode(have)
+	}
+	e, write := managed.decide(f)
 	if !write {
 		return nil
 	}
-	on := decode[bool](want)
-	change.Fields = append(change.Fields, converge.FieldChange{Name: name + ".isSyncAllowed", Old: switchWords(encode(have)), New: want, Widens: on})
-	change.Widens = change.Widens || on
-	return &on
+	e.shown = showSwitch(name, encode(have), e.value)
+	return edits{e}
 }
 
-func switchWords(value string) string {
-	if value == null {
-		return notSet
+func showSwitch(name, before, after string) converge.FieldChange {
+	words := func(value string) string {
+		if value == null {
+			return notSet
+		}
+		return value
 	}
-	return value
+	return converge.FieldChange{
+		Name: name + ".isSyncAllowed", Old: words(before), New: words(after), Widens: after == encode(true),
+	}
 }
 
-func (p *partner) deleteSync(stage int) converge.Change {
-	id := p.id()
-	return converge.Change{
-		Action:    converge.Remove,
-		Withdraws: true,
-		Subject:   "synchronization policy of partner " + id,
-		Stage:     stage,
-		Writes:    []journal.KeyValue{{Key: syncKey, Value: journal.Absent}},
-		Apply:     func(ctx context.Context, env *converge.Env) error { return env.Graph.DeleteIdentitySync(ctx, id) },
+// syncValues returns the body of a request that has only the edited members of the synchronization policy.
+func (p *partner) syncValues(edits edits) graph.IdentitySync {
+	switchValue := func(name string) *bool {
+		value, edited := edits.valueOf(syncKey + "." + name)
+		if !edited {
+			return nil
+		}
+		return new(decode[bool](value))
 	}
+	displayName, _ := edits.valueOf(syncNameKey)
+	return graph.IdentitySync{
+		DisplayName:       displayName,
+		Users:             switchValue(userSwitch),
+		Groups:            switchValue(groupSwitch),
+		RoleEnabledGroups: switchValue(roleGroupSwitch),
+		Unmanaged:         ptr.Deref(p.sync, graph.IdentitySync{}).Unmanaged,
+	}
+}
+
+func (p *partner) deleteSync() converge.Change {
+	change := p.about(syncSubject)
+	change.Action, change.Withdraws, change.Step = converge.Remove, true, stepDeleteSync
+	change.Writes = []journal.KeyValue{{Key: syncKey, Value: journal.Absent}}
+	change.Apply = func(ctx context.Context, env *converge.Env) error { return env.Graph.DeleteIdentitySync(ctx, p.id()) }
+	return change
 }

@@ -9,6 +9,7 @@ import (
 	"k8s.io/utils/ptr"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
@@ -26,9 +27,11 @@ type setting struct {
 	set  func(*v1alpha1.AccessSettings, string)
 	// inherit fills an unset block from other settings, with which it is then shared.
 	inherit func(s, from *v1alpha1.AccessSettings)
-	// meaning and detail put a value that is not null into words, without and with its ids.
-	meaning, detail func(value string) string
-	widens          func(before, after string) bool
+	// meaning puts a value that is not null into words.
+	meaning func(value string) string
+	widens  func(before, after string) bool
+	// targets returns the users, groups and applications that a value names. It is nil for a setting that has none.
+	targets func(value string) []v1alpha1.AccessTarget
 	// b2b is true for the blocks with a user half and an application half.
 	b2b bool
 	// optIn marks a setting that exclusive leaves alone until the spec has declared it,
@@ -90,14 +93,47 @@ func b2bSetting(name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) 
 	})
 	s.b2b = true
 	s.meaning = func(value string) string { return Describe(decode[v1alpha1.B2BSetting](value)) }
-	s.detail = func(value string) string {
+	s.targets = func(value string) []v1alpha1.AccessTarget {
 		b := decode[v1alpha1.B2BSetting](value)
-		return Describe(b) + listIDs(slices.Concat(b.UsersAndGroups.Targets, b.Applications.Targets))
+		return slices.Concat(b.UsersAndGroups.Targets, b.Applications.Targets)
 	}
 	s.widens = func(before, after string) bool {
 		return Widens(decode[v1alpha1.B2BSetting](before), decode[v1alpha1.B2BSetting](after))
 	}
 	return s
+}
+
+// detail is meaning followed by the ids that the value names.
+func (s setting) detail(value string) string {
+	if s.targets == nil {
+		return s.meaning(value)
+	}
+	return s.meaning(value) + listIDs(s.targets(value))
+}
+
+// mentions returns the ids that detail puts in its text.
+func (s setting) mentions(value string) []converge.Mention {
+	if s.targets == nil {
+		return nil
+	}
+	return Mentions(s.targets(value))
+}
+
+var objectTypes = map[v1alpha1.TargetType]graph.ObjectType{
+	v1alpha1.TargetUser:        graph.UserObject,
+	v1alpha1.TargetGroup:       graph.GroupObject,
+	v1alpha1.TargetApplication: graph.ApplicationObject,
+}
+
+// Mentions returns the ids among the targets of a setting.
+func Mentions(targets []v1alpha1.AccessTarget) []converge.Mention {
+	var mentions []converge.Mention
+	for _, target := range targets {
+		if of, known := objectTypes[target.TargetType]; known {
+			mentions = append(mentions, converge.Mentioning(of, target.Target)...)
+		}
+	}
+	return mentions
 }
 
 func listIDs(targets []v1alpha1.AccessTarget) string {
@@ -122,7 +158,7 @@ func ruleSetting[T any](name v1alpha1.SettingName, all, none string, block func(
 	ruleIn := func(value string) v1alpha1.AccessRule { return *rule(new(decode[T](value))) }
 	s.optIn = true
 	s.meaning = func(value string) string { return describeRule(ruleIn(value), all, none) }
-	s.detail = func(value string) string { return s.meaning(value) + listIDs(ruleIn(value).Targets) }
+	s.targets = func(value string) []v1alpha1.AccessTarget { return ruleIn(value).Targets }
 	s.widens = func(before, after string) bool { return ruleWidens(ruleIn(before), ruleIn(after)) }
 	return s
 }
@@ -137,7 +173,6 @@ func serviceProviderSetting() setting {
 		}
 		return "users may sign in as a service provider"
 	}
-	s.detail = s.meaning
 	s.widens = func(before, after string) bool { return decode[bool](before) && !decode[bool](after) }
 	return s
 }
@@ -148,7 +183,6 @@ func flagSetting[T any](name v1alpha1.SettingName, block func(*v1alpha1.AccessSe
 	s.meaning = func(value string) string {
 		return verb + ": " + cmp.Or(strings.Join(on(decode[T](value)), ", "), "nothing")
 	}
-	s.detail = s.meaning
 	s.widens = func(before, after string) bool {
 		return gains(on(decode[T](before)), on(decode[T](after)))
 	}
@@ -167,7 +201,6 @@ func redemptionSetting() setting {
 		r := decode[redemption](value)
 		return strings.Join(append(r.PrimaryIdentityProviderPrecedenceOrder, r.FallbackIdentityProvider), ", then ")
 	}
-	s.detail = s.meaning
 	s.widens = func(before, after string) bool {
 		had, has := decode[redemption](before), decode[redemption](after)
 		// Microsoft's fallback takes personal accounts, which a one-time passcode alone does not.

@@ -9,7 +9,6 @@ import (
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
-	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
 const (
@@ -24,91 +23,120 @@ func (d *defaults) templates() v1alpha1.OrganizationTemplates {
 	return ptr.Deref(d.obj.Spec.Templates, v1alpha1.OrganizationTemplates{})
 }
 
-// observeTemplates reads the templates that the object manages. A national cloud is asked only for those that the spec declares.
+// observeTemplates reads the templates that the object manages.
 func (d *defaults) observeTemplates(ctx context.Context, env *converge.Env) (err error) {
-	global, templates := env.Graph.HasOrganizationAPI(), d.templates()
-	needed := func(prefix string, declared bool) bool { return declared || global && d.manages(prefix, declared) }
-	d.partnerTemplate, err = readIf(ctx, needed(partnerTemplatePrefix, templates.PartnerConfiguration != nil), env.Graph.PartnerTemplate)
-	if err == nil {
-		d.syncTemplate, err = readIf(ctx, needed(syncTemplatePrefix, templates.IdentitySynchronization != nil), env.Graph.SyncTemplate)
+	needed := func(prefix string, declared bool) bool {
+		// A national cloud has no templates. It is asked only if the spec declares one, so that Graph can say so.
+		if !env.Graph.HasOrganizationAPI() {
+			return declared
+		}
+		return d.manages(prefix, declared)
 	}
-	if d.noTemplates = nil; env.Graph.LacksOrganizationAPI(err) {
-		d.noTemplates = converge.Stallf(v1alpha1.ReasonInvalidSpec, "This tenant is in a national cloud, which has no multi-tenant organizations "+
-			"and no templates. Remove spec.templates; the other settings are kept as declared.").Because(err)
+	needsPartner := needed(partnerTemplatePrefix, d.templates().PartnerConfiguration != nil)
+	needsSync := needed(syncTemplatePrefix, d.templates().IdentitySynchronization != nil)
+
+	d.noTemplates = nil
+	d.partnerTemplate, err = readIf(ctx, needsPartner, env.Graph.PartnerTemplate)
+	if err == nil {
+		d.syncTemplate, err = readIf(ctx, needsSync, env.Graph.SyncTemplate)
+	}
+	if env.Graph.LacksOrganizationAPI(err) {
+		d.noTemplates = converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"This tenant is in a national cloud, which has no multi-tenant organizations and no templates. "+
+				"Remove spec.templates; the other settings are kept as declared.").Because(err)
 		return nil
 	}
 	return err
 }
 
 func (d *defaults) writePartnerTemplate(managed *managedSettings) []converge.Change {
-	if d.partnerTemplate == nil {
+	have := d.partnerTemplate
+	if have == nil {
 		return nil
 	}
 	declared := ptr.Deref(d.templates().PartnerConfiguration, v1alpha1.PartnerTemplate{})
-	patch := managed.diff(blocks{settings: templateSettings, prefix: partnerTemplatePrefix, declared: declared.Settings(), have: d.partnerTemplate.Settings, unmanaged: d.partnerTemplate.Unmanaged})
-	change := patch.change
-	levels := diffLevels(managed, &change, partnerTemplatePrefix, declared.TemplateApplicationLevel, d.partnerTemplate.Levels)
-	if len(change.Fields) == 0 {
-		return nil
+	b := blocks{
+		settings: templateSettings, prefix: partnerTemplatePrefix,
+		declared: declared.Settings(), have: have.Settings, unmanaged: have.Unmanaged,
 	}
-	change.Action, change.Subject = converge.Update, "partner configuration template"
-	change.Apply = func(ctx context.Context, env *converge.Env) error {
-		return env.Graph.UpdatePartnerTemplate(ctx, levels, patch.values, patch.names, d.partnerTemplate.Unmanaged...)
+	differences := managed.diff(b)
+	differences = append(differences, diffLevels(managed, b.prefix, declared.TemplateApplicationLevel, have.Levels)...)
+
+	update := func(ctx context.Context, env *converge.Env, edits edits) error {
+		values, names := edits.settingsOf(b)
+		return env.Graph.UpdatePartnerTemplate(ctx, editedLevels(edits, b.prefix), values, names, have.Unmanaged...)
 	}
-	return []converge.Change{change}
+	return differences.toUpdate(converge.Change{Subject: "partner configuration template"}, update)
 }
 
 func (d *defaults) writeSyncTemplate(managed *managedSettings) []converge.Change {
 	if d.syncTemplate == nil {
 		return nil
 	}
+	have := *d.syncTemplate
 	declared := ptr.Deref(d.templates().IdentitySynchronization, v1alpha1.SyncTemplate{})
-	change := converge.Change{Action: converge.Update, Subject: "identity synchronization template"}
-	levels := diffLevels(managed, &change, syncTemplatePrefix, declared.TemplateApplicationLevel, d.syncTemplate.Levels)
+	differences := diffLevels(managed, syncTemplatePrefix, declared.TemplateApplicationLevel, have.Levels)
 
 	// Unlike on a partner, false is not null here: it overwrites the partner's value at a join.
-	users := field{name: syncTemplatePrefix + "userSyncInbound", declared: null, have: encode(d.syncTemplate.Users), reset: null}
+	users := field{name: syncTemplatePrefix + userSwitch, declared: null, have: encode(have.Users), reset: null}
 	users.widens = func(before, after string) bool { return before == encode(false) && after != before }
 	if declared.UserSyncInbound != nil {
 		users.declared = encode(declared.UserSyncInbound.IsSyncAllowed)
 	}
-	// The request carries both members, so one that stays is sent as it is.
-	template := graph.SyncTemplate{Levels: ptr.Deref(levels, d.syncTemplate.Levels), Users: d.syncTemplate.Users, Unmanaged: d.syncTemplate.Unmanaged}
-	if declared.TemplateApplicationLevel != "" && !managed.env.Deleting {
-		template.Levels = splitLevels(declared.TemplateApplicationLevel)
-	}
-	want, write := managed.decide(users, &change)
-	if write || declared.UserSyncInbound != nil {
-		template.Users = decode[*bool](want)
-	}
+	usersEdit, write := managed.decide(users)
 	if write {
-		change.Widens = want == encode(true)
-		change.Fields = append(change.Fields, converge.FieldChange{Name: "userSyncInbound.isSyncAllowed", Old: switchWords(users.have), New: switchWords(want), Widens: change.Widens})
+		usersEdit.shown = showSwitch(userSwitch, users.have, usersEdit.value)
+		differences = append(differences, usersEdit)
 	}
-	if len(change.Fields) == 0 {
-		return nil
+
+	// The request must carry both members. One that is not edited is sent as the spec has it, because the read may
+	// lag behind an earlier write. If the spec does not have it, it is sent as it was read.
+	unedited := have
+	if declared.TemplateApplicationLevel != "" && !managed.env.Deleting {
+		unedited.Levels = splitLevels(declared.TemplateApplicationLevel)
 	}
-	change.Apply = func(ctx context.Context, env *converge.Env) error {
+	if declared.UserSyncInbound != nil {
+		unedited.Users = decode[*bool](usersEdit.value)
+	}
+	update := func(ctx context.Context, env *converge.Env, edits edits) error {
+		template := unedited
+		template.Levels = ptr.Deref(editedLevels(edits, syncTemplatePrefix), unedited.Levels)
+		if value, edited := edits.valueOf(users.name); edited {
+			template.Users = decode[*bool](value)
+		}
 		return env.Graph.UpdateSyncTemplate(ctx, template)
 	}
-	return []converge.Change{change}
+	return differences.toUpdate(converge.Change{Subject: "identity synchronization template"}, update)
 }
 
-// diffLevels adds a template's application level to a change, and returns its new value if it differs.
-func diffLevels(managed *managedSettings, change *converge.Change, prefix string, declared v1alpha1.TemplateLevel, have []string) *[]string {
+// diffLevels returns the edit of a template's application level, if it differs.
+func diffLevels(managed *managedSettings, prefix string, declared v1alpha1.TemplateLevel, have []string) edits {
 	f := field{name: prefix + levelField, declared: null, have: encodeSet(have), reset: encodeSet([]string{"newPartners", "existingPartners"})}
 	f.widens = func(before, after string) bool { return gains(decode[[]string](before), decode[[]string](after)) }
 	if declared != "" {
 		f.declared = encodeSet(splitLevels(declared))
 	}
-	value, write := managed.decide(f, change)
+	e, write := managed.decide(f)
 	if !write {
 		return nil
 	}
-	want := decode[[]string](value)
-	slices.Reverse(want) // Graph's own order has newPartners first.
-	change.Fields = append(change.Fields, converge.FieldChange{Name: levelField, Old: listOrNone(have), New: listOrNone(want)})
-	return &want
+	e.shown = converge.FieldChange{Name: levelField, Old: listOrNone(have), New: listOrNone(decodeLevels(e.value))}
+	return edits{e}
+}
+
+// editedLevels returns a template's new application level, or nil if that is not edited.
+func editedLevels(edits edits, prefix string) *[]string {
+	value, edited := edits.valueOf(prefix + levelField)
+	if !edited {
+		return nil
+	}
+	return new(decodeLevels(value))
+}
+
+func decodeLevels(value string) []string {
+	levels := decode[[]string](value)
+	slices.Reverse(levels) // Graph's own order has newPartners first.
+	return levels
 }
 
 func splitLevels(levels v1alpha1.TemplateLevel) []string {

@@ -3,8 +3,6 @@ package organization
 import (
 	"slices"
 
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
 )
@@ -56,20 +54,14 @@ func overwrittenByJoin(joiner string) []converge.Ref {
 	return []converge.Ref{{Kind: v1alpha1.KindCrossTenantPartnerPolicy, TenantID: joiner}, {Kind: v1alpha1.KindCrossTenantPartnerPolicy, TargetID: joiner}}
 }
 
-// withTenantsAdded lets a join that waits for its owner plan its request.
-func withTenantsAdded(obj v1alpha1.Object) v1alpha1.Object {
-	owner := obj.(*v1alpha1.MultiTenantOrganization).DeepCopy()
-	for _, id := range listedTenants(owner) {
-		owner.Status.Tenants = append(owner.Status.Tenants, v1alpha1.OrganizationTenantStatus{TenantID: id, State: statePending})
+// Planned shows the plan command the organization with its tenants added, so that a join which waits for its owner
+// can plan its request.
+func (o *owner) Planned() v1alpha1.Object {
+	planned := o.obj.DeepCopy()
+	for _, id := range listedTenants(planned) {
+		planned.Status.Tenants = append(planned.Status.Tenants, v1alpha1.OrganizationTenantStatus{TenantID: id, State: statePending})
 	}
-	return owner
-}
-
-func joiningSince(obj v1alpha1.Object) *metav1.Time {
-	if status := &obj.(*v1alpha1.MultiTenantJoin).Status; status.MemberState == statePending {
-		return status.RequestedAt
-	}
-	return nil
+	return planned
 }
 
 // awaitedTemplates lets a default policy wake the joins that have yet to send their first request.
@@ -80,8 +72,4 @@ func awaitedTemplates(obj v1alpha1.Object) []string {
 	}
 	own, _ := converge.OwnedBy(j).Split()
 	return []string{own, j.Spec.AddedByTenantID.Lower(), j.Spec.ConnectionRef.Name}
-}
-
-func joinsTheSame(successor, predecessor v1alpha1.Object) bool {
-	return successor.(*v1alpha1.MultiTenantJoin).Spec.AddedByTenantID.Lower() == predecessor.(*v1alpha1.MultiTenantJoin).Spec.AddedByTenantID.Lower()
 }

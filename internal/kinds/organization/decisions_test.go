@@ -7,6 +7,7 @@ import (
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
+	"github.com/tenantlink/tenantlink/internal/converge/convergetest"
 	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
@@ -28,10 +29,10 @@ func newEnv(kind converge.Kind, obj v1alpha1.Object) *converge.Env {
 	return env
 }
 
-// summary names a plan's changes, and its problem's reason.
+// summary names a plan's pending changes, and its problem's reason.
 func summary(plan converge.Plan) string {
 	var words []string
-	for _, change := range plan.Changes {
+	for _, change := range plan.Pending() {
 		words = append(words, string(change.Action))
 	}
 	if plan.Problem != nil {
@@ -74,7 +75,7 @@ func TestWhatTheOwnerDoesAboutATenant(t *testing.T) {
 		if tc.added {
 			o.obj.Status.AddedTenants = []string{third}
 		}
-		if got := summary(o.Diff(newEnv(OwnerKind, o.obj))); got != tc.want {
+		if got := summary(convergetest.Diff(t, o.obj, o, newEnv(OwnerKind, o.obj))); got != tc.want {
 			t.Errorf("%s: got %q, want %q", name, got, tc.want)
 		}
 	}
@@ -109,7 +110,7 @@ func TestWhatAJoinDoes(t *testing.T) {
 		j.obj.Spec.AddedByTenantID, j.obj.Status.Attempts = adder, tc.attempts
 		env := newEnv(JoinKind, j.obj)
 		env.Deleting = tc.deleting
-		if got := summary(j.Diff(env)); got != tc.want {
+		if got := summary(convergetest.Diff(t, j.obj, j, env)); got != tc.want {
 			t.Errorf("%s: got %q, want %q", name, got, tc.want)
 		}
 	}

@@ -19,16 +19,12 @@ var JoinKind = converge.Kind{
 	New:             func() v1alpha1.Object { return &v1alpha1.MultiTenantJoin{} },
 	NewList:         func() runtime.Object { return &v1alpha1.MultiTenantJoinList{} },
 	Bind:            func(obj v1alpha1.Object) converge.Resource { return &join{obj: obj.(*v1alpha1.MultiTenantJoin)} },
-	InFirstRelease:  true,
-	Keys:            awaitedTemplates,
-	Continues:       joinsTheSame,
 	Needs:           needs,
 	Interval:        converge.DefaultInterval,
 	Lag:             converge.DirectoryLag,
 	OrphanByDefault: true,
-	GivesUp:         true,
+	Keys:            awaitedTemplates,
 	Affects:         joinAffects,
-	JoiningSince:    joiningSince,
 }
 
 const (
@@ -51,6 +47,17 @@ type join struct {
 	// retryNow skips the wait after a failure, once.
 	retryNow bool
 }
+
+// Remembers is false, because Graph's own record of the join says all that a successor needs.
+func (*join) Remembers() bool { return false }
+
+// Continues implements converge.Continuer.
+func (j *join) Continues(predecessor v1alpha1.Object) bool {
+	return j.adder() == predecessor.(*v1alpha1.MultiTenantJoin).Spec.AddedByTenantID.Lower()
+}
+
+// GivesUp tells the plan command that a Stalled join stays so until a person asks for another try.
+func (*join) GivesUp() {}
 
 func (j *join) adder() string { return j.obj.Spec.AddedByTenantID.Lower() }
 
@@ -80,8 +87,9 @@ func (j *join) Observe(ctx context.Context, env *converge.Env) (err error) {
 		return explainCloud(env.Graph, err)
 	}
 	j.membership = membership{}
-	if j.inFlight() && j.request.AddedByTenantID == j.adder() && !j.obj.Status.SeenInOrganization {
-		return nil // A poll costs one request.
+	awaitsOwnJoin := j.inFlight() && j.request.AddedByTenantID == j.adder()
+	if awaitsOwnJoin && !j.obj.Status.SeenInOrganization {
+		return nil // There is nothing else to learn yet, and this keeps each poll to one request.
 	}
 	if err := j.read(ctx, env.Graph); err != nil {
 		return err
@@ -123,8 +131,9 @@ func (j *join) findAwaitedPolicy(ctx context.Context, env *converge.Env) (string
 		}
 		for _, policy := range policies {
 			ready := policy.CommonStatus().Ready()
-			passedOver := policy.CommonStatus().IsStalled() && (tenantID != env.TenantID || ready.Reason == v1alpha1.ReasonConflict)
-			if crosstenant.HasPendingTemplates(policy) && !passedOver {
+			isStalled := policy.CommonStatus().IsStalled()
+			notWorthWaiting := isStalled && (tenantID != env.TenantID || ready.Reason == v1alpha1.ReasonConflict)
+			if crosstenant.HasPendingTemplates(policy) && !notWorthWaiting {
 				return converge.NameOf(policy), nil
 			}
 		}
@@ -145,16 +154,16 @@ func (j *join) inFlight() bool {
 	return j.requested() && !j.failed() && j.request.MemberState != stateActive && j.request.MemberState != stateRemoved
 }
 
-// standing says where the tenant is, relative to the organization that the spec names.
-type standing int
+// position says where the tenant is, relative to the organization that the spec names.
+type position int
 
 const (
-	outside standing = iota
+	outside position = iota
 	inside
 	elsewhere
 )
 
-func (j *join) standing(env *converge.Env) standing {
+func (j *join) position(env *converge.Env) position {
 	recordActive := j.request.MemberState == stateActive
 	viaAdder := j.request.AddedByTenantID == j.adder()
 	switch {
@@ -177,5 +186,8 @@ func (j *join) standing(env *converge.Env) standing {
 // record that still says active is a leftover from before a removal.
 func (j *join) justJoined(env *converge.Env) bool {
 	status := &j.obj.Status
-	return !status.SeenInOrganization && !status.Rejoining && status.RequestedAt != nil && env.Now.Sub(status.RequestedAt.Time) < 2*j.window()
+	if status.SeenInOrganization || status.Rejoining || status.RequestedAt == nil {
+		return false
+	}
+	return env.Now.Sub(status.RequestedAt.Time) < 2*j.window()
 }

@@ -10,7 +10,11 @@ import (
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-const joinRequestKey = "joinRequest"
+const (
+	joinRequestKey = "joinRequest"
+
+	stepResetJoin converge.Step = "reset the failed request"
+)
 
 // retryWaits add up to more than the two hours that must pass between an organization's creation and a join.
 var retryWaits = []time.Duration{10 * time.Second, 2 * time.Minute, 30 * time.Minute, 2 * time.Hour}
@@ -19,8 +23,22 @@ const joinFailureCauses = "Documented causes: the owner has not added this tenan
 	"the organization would exceed its tenant limit (100 active); a tenant has too many internal users; " +
 	"the organization is less than 2 hours old."
 
-func (j *join) Diff(env *converge.Env) converge.Plan {
-	where := j.standing(env)
+// joinDiff is the work of one Diff. Its join is a copy; an Apply records its result in the original.
+type joinDiff struct {
+	join
+	original *join
+}
+
+func (j *join) Diff(env *converge.Env) converge.Result {
+	return converge.DiffOnCopy(j.obj, env, func(obj *v1alpha1.MultiTenantJoin, env *converge.Env) converge.Plan {
+		draft := &joinDiff{join: *j, original: j}
+		draft.obj = obj
+		return draft.plan(env)
+	})
+}
+
+func (j *joinDiff) plan(env *converge.Env) converge.Plan {
+	where := j.position(env)
 	// A record left over from before a removal counts as none, unless Graph has refused to overwrite it.
 	leftover := where == outside && j.requested() && !j.failed() && !j.inFlight()
 	observed := journal.Absent
@@ -102,60 +120,80 @@ func (j *join) awaitJoin(env *converge.Env) converge.Plan {
 	return plan
 }
 
-// attempt plans the next join request, after a wait and a reset if the last one failed.
-func (j *join) attempt(env *converge.Env) converge.Plan {
+// attempt plans the next join request, after a reset if the last one failed.
+func (j *joinDiff) attempt(env *converge.Env) converge.Plan {
 	status := &j.obj.Status
-	if j.failed() && j.request.AddedByTenantID == j.adder() && status.FailedAt == nil {
+	ownRequestFailed := j.failed() && j.request.AddedByTenantID == j.adder()
+	if ownRequestFailed && status.FailedAt == nil {
 		status.FailedAt, status.LastFailure = env.StampAfter(0), forStatus(j.request.Transition.Details)
 		status.Attempts = max(status.Attempts, 1)
 	}
-	if status.FailedAt != nil && status.Attempts > 0 && env.Enforcing {
-		if plan, wait := j.awaitRetry(env); wait {
-			return plan
-		}
-	}
+
 	var plan converge.Plan
-	if status.RequestedAt == nil && env.Enforcing {
-		plan.Pause = arrivalPause // Waiting for the objects below counts towards it.
-	}
-	switch {
-	case j.founder != "":
-		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonConflict,
-			"MultiTenantOrganization %s is founding an organization as this tenant, and a tenant can be in only one. Delete one of the two objects.", j.founder)}
-	case j.awaitedOwner != "" && env.Enforcing:
-		return converge.Plan{Pause: plan.Pause, Recheck: time.Minute, Problem: converge.Waitf(v1alpha1.ReasonJoinPending,
-			"Waiting for MultiTenantOrganization %s to add this tenant. Check that it lists %s in spec.tenants.", j.awaitedOwner, env.TenantID)}
-	case j.awaitedPolicy != "" && env.Enforcing:
-		return converge.Plan{Pause: plan.Pause, Recheck: time.Minute, Problem: converge.Waitf(v1alpha1.ReasonJoinPending,
-			"Waiting for CrossTenantDefaultPolicy %s to be Ready, because Graph applies its templates only at the join.", j.awaitedPolicy)}
-	}
-	if j.failed() || j.requested() && status.FailedAt != nil {
+	refusedAtOnce := j.requested() && status.FailedAt != nil
+	if j.failed() || refusedAtOnce {
 		plan.Changes = append(plan.Changes, resetJoin())
 	}
 	plan.Changes = append(plan.Changes, j.requestJoin())
+	plan.Problem, plan.Recheck = j.reasonToWait(env)
+	for i := range plan.Changes {
+		plan.Changes[i].Hold = plan.Problem
+		if status.RequestedAt == nil {
+			plan.Changes[i].Delay = arrivalDelay
+		}
+	}
 	return plan
 }
 
-func (j *join) awaitRetry(env *converge.Env) (plan converge.Plan, wait bool) {
+// reasonToWait says why no request may be sent now, if so, and when to look again.
+func (j *join) reasonToWait(env *converge.Env) (*converge.Problem, time.Duration) {
+	if problem, recheck := j.awaitRetry(env); problem != nil {
+		return problem, recheck
+	}
+	switch {
+	case j.founder != "":
+		return converge.Stallf(v1alpha1.ReasonConflict, "MultiTenantOrganization %s is founding an organization as this "+
+			"tenant, and a tenant can be in only one. Delete one of the two objects.", j.founder), 0
+	case !env.Enforcing:
+		return nil, 0
+	case j.awaitedOwner != "":
+		return converge.Waitf(v1alpha1.ReasonJoinPending, "Waiting for MultiTenantOrganization %s to add this tenant. "+
+			"Check that it lists %s in spec.tenants.", j.awaitedOwner, env.TenantID), time.Minute
+	case j.awaitedPolicy != "":
+		return converge.Waitf(v1alpha1.ReasonJoinPending, "Waiting for CrossTenantDefaultPolicy %s to be Ready, "+
+			"because Graph applies its templates only at the join.", j.awaitedPolicy), time.Minute
+	default:
+		return nil, 0
+	}
+}
+
+// awaitRetry spaces the attempts after a failure, and ends them at spec.maxAttempts.
+func (j *join) awaitRetry(env *converge.Env) (*converge.Problem, time.Duration) {
+	const slowestPoll = 5 * time.Minute
 	status := &j.obj.Status
+	if status.FailedAt == nil || status.Attempts == 0 || !env.Enforcing {
+		return nil, 0
+	}
 	if status.Attempts >= j.maxAttempts() {
-		return converge.Plan{Recheck: 5 * time.Minute, Problem: converge.Stallf(v1alpha1.ReasonJoinFailed,
+		return converge.Stallf(v1alpha1.ReasonJoinFailed,
 			"The join failed %s, last with: %s. %s Fix the cause, then set the annotation %s to a new value to try again.",
-			converge.Count(int(status.Attempts), "time"), status.LastFailure, joinFailureCauses, v1alpha1.ReconcileAtAnnotation)}, true
+			converge.Count(int(status.Attempts), "time"), status.LastFailure, joinFailureCauses,
+			v1alpha1.ReconcileAtAnnotation), slowestPoll
 	}
 	retryAt := status.FailedAt.Add(retryWaits[min(int(status.Attempts), len(retryWaits))-1])
 	if j.retryNow || !env.Now.Before(retryAt) {
-		return converge.Plan{}, false
+		return nil, 0
 	}
-	return converge.Plan{Recheck: min(retryAt.Sub(env.Now), 5*time.Minute), Problem: converge.Waitf(v1alpha1.ReasonJoinPending,
-		"Attempt %d of %d failed with: %s. The next is at %s. %s",
-		status.Attempts, j.maxAttempts(), status.LastFailure, converge.Timestamp(retryAt), joinFailureCauses)}, true
+	problem := converge.Waitf(v1alpha1.ReasonJoinPending, "Attempt %d of %d failed with: %s. The next is at %s. %s",
+		status.Attempts, j.maxAttempts(), status.LastFailure, converge.Timestamp(retryAt), joinFailureCauses)
+	return problem, min(retryAt.Sub(env.Now), slowestPoll)
 }
 
 func resetJoin() converge.Change {
 	return converge.Change{
 		Action:  converge.Update,
 		Verb:    "reset",
+		Step:    stepResetJoin,
 		Subject: "join request",
 		Fields:  []converge.FieldChange{{Name: "state", Old: "failed", New: "reset"}},
 		Writes:  []journal.KeyValue{{Key: joinRequestKey, Value: journal.Absent}},
@@ -163,28 +201,31 @@ func resetJoin() converge.Change {
 	}
 }
 
-func (j *join) requestJoin() converge.Change {
+func (j *joinDiff) requestJoin() converge.Change {
+	adder := converge.Mentioning(graph.TenantObject, j.adder())
 	return converge.Change{
 		Action:        converge.Create,
 		Verb:          "join",
 		Object:        "the organization of tenant " + j.adder(),
 		Subject:       "join request",
-		Fields:        []converge.FieldChange{{Name: "addedByTenantId", New: j.adder()}},
+		Mentions:      adder,
+		Fields:        []converge.FieldChange{{Name: "addedByTenantId", New: j.adder(), Mentions: adder}},
 		Widens:        true,
-		Stage:         1,
+		After:         []converge.Step{stepResetJoin},
 		NotIdempotent: true,
 		Writes:        []journal.KeyValue{{Key: joinRequestKey, Value: j.adder()}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			err := env.Graph.RequestJoin(ctx, j.adder())
 			if err == nil {
-				j.noteRequest(env)
+				j.original.noteRequest(env)
 			}
 			if graph.ClassOf(err) != graph.Rejected {
 				return err
 			}
 			// Which failures come back at once is not documented, so both kinds share one schedule.
-			j.noteRequest(env)
-			j.obj.Status.FailedAt, j.obj.Status.LastFailure = env.StampAfter(0), err.Error()
+			j.original.noteRequest(env)
+			status := &j.original.obj.Status
+			status.FailedAt, status.LastFailure = env.StampAfter(0), err.Error()
 			return converge.Recorded(err)
 		},
 	}

@@ -16,7 +16,7 @@ var transitionReasons = map[string]string{
 }
 
 // mirror copies Graph's record into status and the Joined condition, with an Event at each change.
-func (j *join) mirror(env *converge.Env, where standing) {
+func (j *join) mirror(env *converge.Env, where position) {
 	status := &j.obj.Status
 	status.MemberState, status.Role, status.TransitionDetails = forStatus(j.request.MemberState), forStatus(j.request.Role), nil
 	if transition := j.request.Transition; transition != nil {
@@ -40,7 +40,7 @@ func (j *join) mirror(env *converge.Env, where standing) {
 	meta.SetStatusCondition(&status.Conditions, joined)
 }
 
-func (j *join) joinedCondition(where standing) metav1.Condition {
+func (j *join) joinedCondition(where position) metav1.Condition {
 	joined := metav1.Condition{
 		Type: v1alpha1.ConditionJoined, Status: metav1.ConditionFalse,
 		Reason: v1alpha1.ReasonNotRequested, Message: "Graph holds no request to join this organization.",

@@ -13,10 +13,11 @@ import (
 const leaveKey = "leave"
 
 // diffLeave takes the tenant out of the organization, for deletionPolicy Delete.
-func (j *join) diffLeave(env *converge.Env, where standing, record journal.Reading) converge.Plan {
+func (j *joinDiff) diffLeave(env *converge.Env, where position, record journal.Reading) converge.Plan {
 	status := &j.obj.Status
 	self := j.member(env.TenantID)
-	if env.Journal.Read(leaveKey, journal.Presence(futureRole(self) != journal.Absent)).Recovered {
+	listed := env.Journal.Read(leaveKey, journal.Presence(futureRole(self) != journal.Absent))
+	if listed.Recovered {
 		status.LeaveRequestedAt = env.Stamp()
 	}
 	stillListed := self != nil && self.State == stateRemoved
@@ -26,6 +27,10 @@ func (j *join) diffLeave(env *converge.Env, where standing, record journal.Readi
 		plan.Problem.Message = "A running join cannot be called off, so the tenant leaves once it has joined. " + plan.Problem.Message
 		return plan
 	case where != inside && !stillListed:
+		if status.SeenInOrganization && status.LeaveRequestedAt == nil {
+			// The read may be stale. Asking is enough: the loop keeps the object until the answer is yes.
+			env.Journal.StaysGone(leaveKey)
+		}
 		return converge.Plan{}
 	case changeFailed(self) && self.Transition.DesiredState == stateRemoved:
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonRejected,
@@ -39,7 +44,7 @@ func (j *join) diffLeave(env *converge.Env, where standing, record journal.Readi
 	case j.membersErr != nil:
 		return converge.Plan{Problem: converge.Explain(j.membersErr)}
 	case self == nil || self.State != stateActive:
-		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to list the organization's tenants before leaving.")}
+		return waitFor("Graph to list the organization's tenants before leaving")
 	case !j.anotherOwnerStays(env.TenantID):
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonLastOwner,
 			"No other active owner would remain, so leaving could dissolve the organization. Make another tenant an owner first.")}
@@ -55,7 +60,7 @@ func (j *join) diffLeave(env *converge.Env, where standing, record journal.Readi
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			err := env.Graph.RemoveOrganizationMember(ctx, env.TenantID)
 			if err == nil {
-				status.LeaveRequestedAt = env.Stamp()
+				j.original.obj.Status.LeaveRequestedAt = env.Stamp()
 			}
 			return err
 		},

@@ -23,18 +23,12 @@ var OwnerKind = converge.Kind{
 	Bind: func(obj v1alpha1.Object) converge.Resource {
 		return &owner{obj: obj.(*v1alpha1.MultiTenantOrganization)}
 	},
-	InFirstRelease:  true,
 	Needs:           needs,
 	Interval:        converge.DefaultInterval,
 	Lag:             converge.DirectoryLag,
 	OrphanByDefault: true,
-	Remembers: func(obj v1alpha1.Object) bool {
-		status := &obj.(*v1alpha1.MultiTenantOrganization).Status
-		return len(status.AddedTenants) > 0 || status.DescriptionSet
-	},
-	Keys:    listedTenants,
-	Affects: ownerAffects,
-	Planned: withTenantsAdded,
+	Keys:            listedTenants,
+	Affects:         ownerAffects,
 }
 
 const (
@@ -42,9 +36,11 @@ const (
 	nameKey         = "displayName"
 	descriptionKey  = "description"
 
-	// arrivalPause lets the other objects of one kubectl apply arrive before a tenant founds or joins
-	// an organization. They may have other plans for it, or templates.
-	arrivalPause = 2 * time.Second
+	stepFound converge.Step = "found the organization"
+
+	// arrivalDelay lets the other objects of one kubectl apply arrive before a tenant founds or joins an
+	// organization. They may put the tenant in another organization, or have templates that must come first.
+	arrivalDelay = 2 * time.Second
 )
 
 type owner struct {
@@ -54,8 +50,12 @@ type owner struct {
 	membership
 	// otherPlans says why the tenant, which is in no organization, is meant for another one.
 	otherPlans string
-	// mirrored is every tenant as status would show it, those without room included.
+	// mirrored is every tenant in the form in which status shows it, also those for which status has no room.
 	mirrored []v1alpha1.OrganizationTenantStatus
+}
+
+func (o *owner) Remembers() bool {
+	return len(o.obj.Status.AddedTenants) > 0 || o.obj.Status.DescriptionSet
 }
 
 // ResetRetries makes failed role changes and removals due now.
@@ -81,7 +81,7 @@ func findOtherPlans(ctx context.Context, env *converge.Env, self v1alpha1.Object
 	if err != nil {
 		return "", err
 	}
-	if (&join{request: request}).inFlight() {
+	if IsJoining(request) {
 		return "it has asked to join the organization of tenant " + request.AddedByTenantID, nil
 	}
 	joins, err := env.Peers.ActingAs(ctx, v1alpha1.KindMultiTenantJoin, env.TenantID, converge.WholeTenant.ID)
@@ -107,34 +107,52 @@ func isFounding(obj v1alpha1.Object) bool {
 	})
 }
 
-func (o *owner) Diff(env *converge.Env) converge.Plan {
+func (o *owner) Diff(env *converge.Env) converge.Result {
+	return converge.DiffOnCopy(o.obj, env, func(obj *v1alpha1.MultiTenantOrganization, env *converge.Env) converge.Plan {
+		draft := *o
+		draft.obj = obj
+		return draft.plan(env)
+	})
+}
+
+func (o *owner) plan(env *converge.Env) converge.Plan {
+	status := &o.obj.Status
 	self := o.member(env.TenantID)
-	exists := env.Journal.Read(organizationKey, journal.Presence(o.organization.Active && (self == nil || futureRole(self) != journal.Absent)))
-	if exists.Ours && exists.Value == journal.Present {
-		o.obj.Status.DescriptionSet = o.obj.Status.DescriptionSet || o.obj.Spec.Description != ""
+	isDissolving := self != nil && futureRole(self) == journal.Absent
+	exists := env.Journal.Read(organizationKey, journal.Presence(o.organization.Active && !isDissolving))
+	if exists.IsOurCreation() && o.obj.Spec.Description != "" {
+		status.DescriptionSet = true
 	}
 	o.mirror(env)
 	if o.organization.Active {
-		o.obj.Status.FoundingSince = nil
+		status.FoundingSince = nil
 	}
 	if problem := o.checkOwnEntry(env); problem != nil && !env.Deleting {
 		return converge.Plan{Problem: problem}
 	}
+
 	switch {
 	case exists.Lagging, o.organization.Active && exists.Value == journal.Absent:
-		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to finish creating or dissolving the organization.")}
+		return waitFor("Graph to finish creating or dissolving the organization")
 	case !o.organization.Active && env.Deleting:
+		if !exists.Ours {
+			// The read may be stale. Asking is enough: the loop keeps the object until the answer is yes.
+			env.Journal.StaysGone(organizationKey)
+		}
 		return converge.Plan{}
 	case !o.organization.Active:
 		return o.found(env)
 	case o.membersErr != nil:
 		return converge.Plan{Problem: converge.Explain(o.membersErr)}
 	case self == nil:
-		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to list this tenant in its organization.")}
-	case self.State != stateActive || self.Role != roleOwner:
-		if env.Deleting {
-			return converge.Plan{}
-		}
+		return waitFor("Graph to list this tenant in its organization")
+	}
+
+	isActiveOwner := self.State == stateActive && self.Role == roleOwner
+	switch {
+	case !isActiveOwner && env.Deleting:
+		return converge.Plan{}
+	case !isActiveOwner:
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonNotOwner,
 			"This tenant is %s in the organization %q with the role %s, and only an active owner can manage it. "+
 				"Use an owner's connection, or have an owner promote this tenant.", self.State, o.organization.DisplayName, self.Role)}
@@ -144,6 +162,10 @@ func (o *owner) Diff(env *converge.Env) converge.Plan {
 	plan := o.diffTenants(env)
 	plan.Changes = append(o.diffNames(env), plan.Changes...)
 	return plan
+}
+
+func waitFor(what string) converge.Plan {
+	return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for %s.", what)}
 }
 
 func (o *owner) checkOwnEntry(env *converge.Env) *converge.Problem {
@@ -158,17 +180,18 @@ func (o *owner) checkOwnEntry(env *converge.Env) *converge.Problem {
 
 func (o *owner) found(env *converge.Env) converge.Plan {
 	spec, status := &o.obj.Spec, &o.obj.Status
-	status.AddedTenants = nil
+	plan := o.diffTenants(env)
 	if o.otherPlans != "" {
 		status.FoundingSince = nil
 		return converge.Plan{Problem: converge.Suspectf(v1alpha1.ReasonConflict,
 			"This tenant will not found an organization, because %s and a tenant can be in only one. Remove one of the two.", o.otherPlans)}
 	}
-	plan := o.diffTenants(env)
 	create := converge.Change{
 		Action:        converge.Create,
 		Subject:       "organization",
 		Fields:        []converge.FieldChange{{Name: nameKey, New: spec.DisplayName}},
+		Step:          stepFound,
+		Delay:         arrivalDelay,
 		NotIdempotent: true,
 		Writes:        []journal.KeyValue{{Key: organizationKey, Value: journal.Present}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
@@ -180,11 +203,8 @@ func (o *owner) found(env *converge.Env) converge.Plan {
 		create.Fields = append(create.Fields, converge.FieldChange{Name: descriptionKey, New: spec.Description})
 	}
 	plan.Changes = append([]converge.Change{create}, plan.Changes...)
-	if env.Enforcing {
-		if status.FoundingSince == nil {
-			status.FoundingSince = env.StampAfter(0)
-		}
-		plan.Pause = arrivalPause
+	if env.Enforcing && status.FoundingSince == nil {
+		status.FoundingSince = env.StampAfter(0)
 	}
 	return plan
 }
@@ -192,27 +212,37 @@ func (o *owner) found(env *converge.Env) converge.Plan {
 func (o *owner) diffNames(env *converge.Env) []converge.Change {
 	spec, status := &o.obj.Spec, &o.obj.Status
 	change := converge.Change{Action: converge.Update, Subject: "organization"}
-	differs := func(key, have, want string) bool {
-		if env.Journal.Read(key, converge.Digest(have)).Value == converge.Digest(want) {
-			return false
-		}
+	set := func(key, have, want string) {
 		change.Fields = append(change.Fields, converge.FieldChange{Name: key, Old: have, New: cmp.Or(want, "none")})
 		change.Writes = append(change.Writes, journal.KeyValue{Key: key, Value: converge.Digest(want)})
-		return true
 	}
-	differs(nameKey, o.organization.DisplayName, spec.DisplayName)
-	var description *string
-	if (spec.Description != "" || status.DescriptionSet || spec.Exclusive) && differs(descriptionKey, o.organization.Description, spec.Description) {
-		description = &spec.Description
+
+	name := env.Journal.Read(nameKey, converge.Digest(o.organization.DisplayName))
+	if name.Value != converge.Digest(spec.DisplayName) {
+		set(nameKey, o.organization.DisplayName, spec.DisplayName)
 	}
-	if env.Enforcing {
-		status.DescriptionSet = spec.Description != "" || description != nil
+
+	var newDescription *string
+	description := env.Journal.Read(descriptionKey, converge.Digest(o.organization.Description))
+	managesDescription := spec.Description != "" || status.DescriptionSet || spec.Exclusive
+	if managesDescription && description.Value != converge.Digest(spec.Description) {
+		set(descriptionKey, o.organization.Description, spec.Description)
+		newDescription = &spec.Description
 	}
+	switch {
+	case !env.Enforcing:
+	case spec.Description != "" || newDescription != nil:
+		status.DescriptionSet = true
+	case status.DescriptionSet:
+		// The description has left the spec and reads as empty. Unless this object cleared it, that may be stale.
+		status.DescriptionSet = !description.Ours && !env.Journal.StaysGone(descriptionKey)
+	}
+
 	if len(change.Fields) == 0 {
 		return nil
 	}
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
-		return env.Graph.UpdateOrganization(ctx, spec.DisplayName, description)
+		return env.Graph.UpdateOrganization(ctx, spec.DisplayName, newDescription)
 	}
 	return []converge.Change{change}
 }
@@ -220,18 +250,20 @@ func (o *owner) diffNames(env *converge.Env) []converge.Change {
 // dissolve removes the other tenants, waits until they are gone, and removes the owner last.
 func (o *owner) dissolve(env *converge.Env) converge.Plan {
 	plan := o.diffTenants(env)
-	if len(plan.Changes) > 0 || plan.Problem != nil {
-		return plan
-	}
-	return converge.Plan{Changes: []converge.Change{{
+	last := converge.Change{
 		Action:        converge.Remove,
 		Verb:          "dissolve",
-		Withdraws:     true,
 		Subject:       "organization",
+		Withdraws:     true,
 		NotIdempotent: true,
 		Writes:        []journal.KeyValue{{Key: organizationKey, Value: journal.Absent}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			return env.Graph.RemoveOrganizationMember(ctx, env.TenantID)
 		},
-	}}}
+	}
+	if len(plan.Changes) > 0 || plan.Problem != nil {
+		last.Hold = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the other tenants to be removed.")
+	}
+	plan.Changes = append(plan.Changes, last)
+	return plan
 }

@@ -57,7 +57,7 @@ func (s *synchronization) countLosses(c scope, n narrowing) losses {
 		return losses{uncountable: converge.Explain(err).Message}
 	}
 	var lost losses
-	staying, before, after := s.staying(c), newSieve(s.schema.Filters), newSieve(s.wantedMapping().Filters)
+	staying, before, after := s.staying(c), newFilterMatcher(s.schema.Filters), newFilterMatcher(s.wantedMapping().Filters)
 	for id, person := range atRisk {
 		// Microsoft does not delete the account of a disabled user who leaves the scope.
 		if !isInternal(person.User) || person.Disabled || before.admits(person) == no {

@@ -69,12 +69,12 @@ func TestDiff(t *testing.T) {
 			want: "create configuration > create job > update settings > update schema > assign user ada > start job",
 		},
 		"the scope widens before it narrows":   {spec: "users: [ada, cyd]", want: "assign user cyd > unassign user bob!"},
-		"a narrowing waits for reads that lag": {spec: "users: [ada, cyd]", state: cydLags, want: ": Progressing"},
+		"a narrowing waits for reads that lag": {spec: "users: [ada, cyd]", state: cydLags, want: "[unassign user bob!] : Progressing"},
 		"a user who does not exist holds the narrowing": {
-			spec: "users: [ada, cyd, typo]", want: "assign user cyd : TargetNotFound",
+			spec: "users: [ada, cyd, typo]", want: "assign user cyd [unassign user bob!] : TargetNotFound",
 		},
 		"over the limit, only a pause goes": {
-			spec: "users: [cyd], maxRemovals: 1, paused: true", want: "pause job : RemovalLimit",
+			spec: "users: [cyd], maxRemovals: 1, paused: true", want: "pause job [assign user cyd, unassign user ada!, unassign user bob!] : RemovalLimit",
 		},
 		"Observe shows what is over the limit": {
 			spec: "users: [ada], maxRemovals: 0", state: observing, want: "unassign user bob! : RemovalLimit",
@@ -89,7 +89,7 @@ func TestDiff(t *testing.T) {
 		},
 		"a quarantine needs a person":       {spec: "users: [ada, bob]", state: quarantined, want: ": Quarantined"},
 		"deletion removes the job first":    {state: deleting, want: `remove job! > remove configuration!`},
-		"and waits until a read shows that": {state: jobGoing, want: ": Progressing"},
+		"and waits until a read shows that": {state: jobGoing, want: "[remove configuration!] : Progressing"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := runningSync()
@@ -99,7 +99,7 @@ func TestDiff(t *testing.T) {
 				test.state(s, env)
 			}
 			shorter := strings.NewReplacer("synchronization ", "", " for tenant away", "", ` "" (app)`, "")
-			if got := shorter.Replace(convergetest.Describe(s.Diff(env))); got != test.want {
+			if got := shorter.Replace(convergetest.Describe(convergetest.Diff(t, s.obj, s, env))); got != test.want {
 				t.Errorf("\n got %s\nwant %s", got, test.want)
 			}
 		})

@@ -82,27 +82,29 @@ func answerOf(holds bool) answer {
 	return no
 }
 
-// sieve predicts whom Microsoft's filters admit. Where their rules are not documented, it is unsure.
-type sieve struct {
+// filterMatcher predicts whom Microsoft's filters admit. Where their rules are not documented, it is unsure.
+type filterMatcher struct {
 	filters  []graph.FilterGroup
 	patterns map[string]*regexp.Regexp
 }
 
-func newSieve(filters []graph.FilterGroup) sieve { return sieve{filters, map[string]*regexp.Regexp{}} }
+func newFilterMatcher(filters []graph.FilterGroup) filterMatcher {
+	return filterMatcher{filters, map[string]*regexp.Regexp{}}
+}
 
-func (v sieve) admits(person graph.Person) answer {
-	anyFilter := answerOf(len(v.filters) == 0)
-	for _, filter := range v.filters {
+func (m filterMatcher) admits(person graph.Person) answer {
+	anyFilter := answerOf(len(m.filters) == 0)
+	for _, filter := range m.filters {
 		allClauses := yes
 		for _, clause := range filter.Clauses {
-			allClauses = min(allClauses, v.holds(clause, person))
+			allClauses = min(allClauses, m.holds(clause, person))
 		}
 		anyFilter = max(anyFilter, allClauses)
 	}
 	return anyFilter
 }
 
-func (v sieve) holds(clause graph.FilterClause, person graph.Person) answer {
+func (m filterMatcher) holds(clause graph.FilterClause, person graph.Person) answer {
 	value, readable := person.Properties[propertyOf(clause.Attribute)]
 	switch {
 	case !readable || !slices.Contains(knownOperators, clause.Operator):
@@ -118,7 +120,7 @@ func (v sieve) holds(clause graph.FilterClause, person graph.Person) answer {
 		if strings.HasSuffix(clause.Operator, "EQUALS") {
 			readings = append(readings, answerOf(value == operand))
 		} else {
-			readings = append(readings, v.matches(operand, value), v.matches("^(?:"+operand+")$", value))
+			readings = append(readings, m.matches(operand, value), m.matches("^(?:"+operand+")$", value))
 		}
 	}
 	switch readings = slices.Compact(readings); {
@@ -132,11 +134,11 @@ func (v sieve) holds(clause graph.FilterClause, person graph.Person) answer {
 }
 
 // matches is unsure of a pattern that Go cannot read, which may be valid in .NET.
-func (v sieve) matches(pattern, value string) answer {
-	compiled, seen := v.patterns[pattern]
+func (m filterMatcher) matches(pattern, value string) answer {
+	compiled, seen := m.patterns[pattern]
 	if !seen {
 		compiled, _ = regexp.Compile(pattern)
-		v.patterns[pattern] = compiled
+		m.patterns[pattern] = compiled
 	}
 	if compiled == nil {
 		return unsure

@@ -38,7 +38,7 @@ func TestWhatAClauseAdmits(t *testing.T) {
 		{clause("jobTitle", "IS NULL"), unsure},
 		{clause("extensionAttribute1", "IS NULL"), unsure},
 	} {
-		if got := newSieve(nil).holds(test.clause, seller); got != test.want {
+		if got := newFilterMatcher(nil).holds(test.clause, seller); got != test.want {
 			t.Errorf("%v: got %d, want %d", test.clause, got, test.want)
 		}
 	}
@@ -56,7 +56,7 @@ func TestADoubtCountsOnlyWhereItDecides(t *testing.T) {
 		{[]graph.FilterGroup{all(doubtful, fails)}, no},
 		{[]graph.FilterGroup{all(doubtful, holds), all(fails)}, unsure},
 	} {
-		if got := newSieve(test.filters).admits(seller); got != test.want {
+		if got := newFilterMatcher(test.filters).admits(seller); got != test.want {
 			t.Errorf("%s: got %d, want %d", describeFilters(test.filters), got, test.want)
 		}
 	}

@@ -23,10 +23,10 @@ type observation struct {
 	job         *graph.SyncJob
 	settings    graph.SyncSettings
 	assignments []graph.Assignment
-	// misfit is why app is not for this object to touch.
-	misfit *converge.Problem
-	// atRest says that all this is as it was when everything last matched, and that nothing below was read.
-	atRest bool
+	// wrongConfiguration is why app is not for this object to touch.
+	wrongConfiguration *converge.Problem
+	// unchanged says that the fields above are as they were when everything last matched. Those below are not read then.
+	unchanged bool
 
 	schema *graph.SyncSchema
 	// obstacle is what keeps the tenants from synchronizing.
@@ -44,7 +44,8 @@ func (s *synchronization) Observe(ctx context.Context, env *converge.Env) error 
 	if err := s.observeConfiguration(ctx, env); err != nil {
 		return err
 	}
-	if s.atRest = s.isAtRest(env); s.atRest || s.misfit != nil {
+	s.unchanged = s.mayStopEarly(env)
+	if s.unchanged || s.wrongConfiguration != nil {
 		return nil
 	}
 	if s.spec.ServicePrincipalID == "" && !s.survey.done {
@@ -55,8 +56,11 @@ func (s *synchronization) Observe(ctx context.Context, env *converge.Env) error 
 	if env.Deleting {
 		return nil
 	}
-	if err := s.observeObstacle(ctx, env); err != nil || s.obstacle != nil && s.job == nil {
+	if err := s.observeObstacle(ctx, env); err != nil {
 		return err
+	}
+	if s.obstacle != nil && s.job == nil {
+		return nil // Nothing will be set up, so nothing more is needed.
 	}
 	if err := s.observeJobDetails(ctx, env); err != nil {
 		return err
@@ -69,10 +73,12 @@ func (s *synchronization) observeConfiguration(ctx context.Context, env *converg
 	if s.app, err = s.findApplication(ctx, env); err != nil || s.app == nil {
 		return err
 	}
-	if s.misfit = s.checkIdentity(); !s.app.IsSync {
+	s.wrongConfiguration = s.checkIdentity()
+	if !s.app.IsSync {
 		return nil
 	}
-	if s.settings, err = env.Graph.SyncSettings(ctx, s.app.ID); err == nil {
+	s.settings, err = env.Graph.SyncSettings(ctx, s.app.ID)
+	if err == nil {
 		s.job, err = env.Graph.SyncJob(ctx, s.app.ID)
 	}
 	if err == nil && !env.Deleting {
@@ -82,14 +88,17 @@ func (s *synchronization) observeConfiguration(ctx context.Context, env *converg
 		// The provisioning service learns of a new application after the directory does.
 		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the configuration %s to replicate in Entra.", s.app.ID).Because(err)
 	}
-	s.misfit = s.checkIdentity()
+	s.wrongConfiguration = s.checkIdentity()
 	return err
 }
 
 func (s *synchronization) findApplication(ctx context.Context, env *converge.Env) (*graph.SyncApplication, error) {
-	if s.spec.ServicePrincipalID == "" && s.status.ServicePrincipalID != "" && !s.status.Created && !env.Routine && !env.Deleting && !s.survey.done {
+	adoptionWasDropped := s.spec.ServicePrincipalID == "" && s.status.ServicePrincipalID != "" && !s.status.Created
+	mayFollowEdit := !env.Freshness.IsRoutine() && !env.Deleting && !s.survey.done
+	if adoptionWasDropped && mayFollowEdit {
 		// The spec no longer names the configuration on record, so one that was made for this target comes first.
-		if err := s.takeSurvey(ctx, env); err != nil || s.survey.own() != nil {
+		err := s.takeSurvey(ctx, env)
+		if err != nil || s.survey.own() != nil {
 			return s.survey.own(), err
 		}
 	}
@@ -111,12 +120,13 @@ func (s *synchronization) findApplication(ctx context.Context, env *converge.Env
 	return s.survey.own(), nil
 }
 
-func (s *synchronization) isAtRest(env *converge.Env) bool {
+// mayStopEarly reports whether a routine check can end after its four requests.
+func (s *synchronization) mayStopEarly(env *converge.Env) bool {
 	interval := s.spec.Interval.Or(converge.DefaultInterval)
 	// One routine check a day falls in this window, and nothing has to be stored to know which.
 	sinceFullCheck := (time.Duration(env.Now.UnixNano()) + converge.Offset(fullCheckInterval, env.TenantID+s.targetID())) % fullCheckInterval
-	return env.Routine && !s.requested && !s.hasNewApproval() && sinceFullCheck >= interval &&
-		s.job != nil && s.status.CheckedDigest == s.digest()
+	needsFullCheck := !env.Freshness.IsRoutine() || s.requested || s.approval().IsNew() || sinceFullCheck < interval
+	return !needsFullCheck && s.job != nil && s.status.CheckedDigest == s.digest()
 }
 
 // digest covers what observeConfiguration reads, but for what every cycle changes.
@@ -142,7 +152,7 @@ func (s *synchronization) observeJobDetails(ctx context.Context, env *converge.E
 	if s.job == nil {
 		return nil
 	}
-	if s.knownSchema == nil {
+	if !s.isSchemaSettled(env) {
 		schema, err := env.Graph.SyncSchema(ctx, s.app.ID, s.job.ID)
 		if graph.IsNotFound(err) {
 			return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the job %s to replicate in Entra.", s.job.ID).Because(err)
@@ -154,11 +164,22 @@ func (s *synchronization) observeJobDetails(ctx context.Context, env *converge.E
 	s.schema = s.knownSchema
 	if last := s.job.Status.LastExecution; last != nil && last.CountEscrowed > 0 {
 		// The log only informs status, so nothing waits for it.
-		if s.failures, s.logErr = env.Graph.ProvisioningFailures(ctx, s.job.ID); graph.ClassOf(s.logErr) == graph.Paced {
+		s.failures, s.logErr = env.Graph.ProvisioningFailures(ctx, s.job.ID)
+		if graph.ClassOf(s.logErr) == graph.Paced {
 			return s.logErr
 		}
 	}
 	return nil
+}
+
+// isSchemaSettled reports whether the schema that this run has read will do again. One that is about to be written,
+// or has just been, is read anew for each plan.
+func (s *synchronization) isSchemaSettled(env *converge.Env) bool {
+	if s.knownSchema == nil || len(env.Journal.Keys(schemaKey)) > 0 {
+		return false
+	}
+	have := s.knownSchema.UserMapping
+	return mappingDigest(have) == mappingDigest(s.wantedOver(have))
 }
 
 // isRunning is true in a quarantine too, which Microsoft retries by itself.

@@ -46,17 +46,20 @@ func (d *diff) planQuarantine() {
 	}
 	released := false
 	for _, key := range d.env.Journal.Keys(quarantinePrefix) {
-		released = d.env.Journal.Read(quarantinePrefix+key, journal.Presence(key == digest)).Lagging || released
+		reading := d.env.Journal.Read(quarantinePrefix+key, journal.Presence(key == digest))
+		released = released || reading.Lagging
 	}
+	isApproved := held != nil && held.Approved && held.Digest == digest
 	switch {
 	case q == nil:
 		d.status.HeldQuarantine = nil
 	case released:
 		d.quarantine = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show that the quarantine has ended.")
-	case held != nil && held.Approved && held.Digest == digest && !d.spec.Paused:
+	case isApproved && !d.spec.Paused:
 		d.add(d.releaseChange(q, digest))
 	default:
-		d.status.HeldQuarantine, d.quarantine = d.hold(digest), d.quarantineProblem(q)
+		d.status.HeldQuarantine = d.approvable(&v1alpha1.Hold{ObjectUID: d.obj.UID, Digest: digest})
+		d.quarantine = d.quarantineProblem(q)
 	}
 }
 
@@ -76,19 +79,19 @@ func (d *diff) releaseChange(q *v1alpha1.SyncQuarantine, digest string) converge
 	case q.Reason == tooManyDeletes:
 		scope = graph.ForceDeletes
 	}
-	return converge.Change{
-		Action: converge.Update, Verb: "restart", Subject: d.jobSubject(), Stage: stageRun, NotIdempotent: true, Checkpoint: true,
-		Withdraws: scope == graph.ForceDeletes,
-		Fields:    []converge.FieldChange{{Name: "quarantine", Old: q.Reason, New: "ended by a restart with " + string(scope)}},
-		Writes:    []journal.KeyValue{{Key: quarantinePrefix + digest, Value: journal.Absent}},
-		Apply: func(ctx context.Context, env *converge.Env) error {
-			err := env.Graph.RestartSyncJob(ctx, d.app.ID, d.job.ID, scope)
-			if err == nil {
-				d.status.HeldQuarantine, d.status.RestartPending = nil, false
-			}
-			return d.explainObstacle(ctx, env, err)
-		},
+	change := d.about(converge.Update, "job", stepRun)
+	change.Verb, change.Withdraws = "restart", scope == graph.ForceDeletes
+	change.Fields = []converge.FieldChange{{Name: "quarantine", Old: q.Reason, New: "ended by a restart with " + string(scope)}}
+	change.NotIdempotent, change.Checkpoint = true, true
+	change.Writes = []journal.KeyValue{{Key: quarantinePrefix + digest, Value: journal.Absent}}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		err := env.Graph.RestartSyncJob(ctx, d.app.ID, d.job.ID, scope)
+		if err == nil {
+			d.original.status.HeldQuarantine, d.original.status.RestartPending = nil, false
+		}
+		return d.explainObstacle(ctx, env, err)
 	}
+	return change
 }
 
 func (d *diff) quarantineProblem(q *v1alpha1.SyncQuarantine) *converge.Problem {
@@ -110,7 +113,8 @@ func (d *diff) quarantineProblem(q *v1alpha1.SyncQuarantine) *converge.Problem {
 	default:
 		advice = "Read the provisioning log in Entra, or ask Microsoft's support."
 	}
-	if retry += ","; d.spec.Paused {
+	retry += ","
+	if d.spec.Paused {
 		retry += " set spec.paused to false, then"
 	}
 	problem := converge.Stallf(v1alpha1.ReasonQuarantined, "Microsoft has quarantined the job (%s). %s %s run: %s",

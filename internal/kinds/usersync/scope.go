@@ -27,6 +27,14 @@ func (p principal) String() string {
 	return "user " + p.name
 }
 
+// mentions is empty if the name is more than an id.
+func (p principal) mentions() []converge.Mention {
+	if p.isGroup {
+		return converge.Mentioning(graph.GroupObject, p.name)
+	}
+	return converge.Mentioning(graph.UserObject, p.name)
+}
+
 func principalOf(a graph.Assignment) principal {
 	p := principal{id: a.PrincipalID, name: a.PrincipalID, isGroup: a.IsGroup}
 	if a.DisplayName != "" {
@@ -96,10 +104,14 @@ func (c scope) missingProblem() *converge.Problem {
 
 // wantedMapping is the observed mapping with what the spec declares laid over it.
 func (s *synchronization) wantedMapping() graph.UserMapping {
-	var wanted graph.UserMapping
-	if s.schema != nil {
-		wanted = s.schema.UserMapping
+	if s.schema == nil {
+		return s.wantedOver(graph.UserMapping{})
 	}
+	return s.wantedOver(s.schema.UserMapping)
+}
+
+func (s *synchronization) wantedOver(have graph.UserMapping) graph.UserMapping {
+	wanted := have
 	wanted.UserType = cmp.Or(string(s.spec.UserType), wanted.UserType)
 	if show := s.spec.ShowInAddressList; show != nil {
 		wanted.ShowInAddressList = strconv.FormatBool(*show)

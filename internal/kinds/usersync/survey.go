@@ -123,7 +123,7 @@ func (v survey) own() *graph.SyncApplication {
 
 // others sorts what the survey found beside the object's configuration. A duplicate is what
 // a repeated request leaves when Graph has hidden the first for longer than the operator waits.
-func (s *synchronization) others() (duplicates, rivals, masked []graph.SyncApplication) {
+func (s *synchronization) others() (duplicates, conflicting, masked []graph.SyncApplication) {
 	for _, found := range s.survey.found {
 		switch {
 		case found.ID == s.status.ServicePrincipalID:
@@ -132,24 +132,24 @@ func (s *synchronization) others() (duplicates, rivals, masked []graph.SyncAppli
 		case found.marked && !found.hasJob:
 			duplicates = append(duplicates, found.SyncApplication)
 		default:
-			rivals = append(rivals, found.SyncApplication)
+			conflicting = append(conflicting, found.SyncApplication)
 		}
 	}
-	return duplicates, rivals, masked
+	return duplicates, conflicting, masked
 }
 
-func (s *synchronization) rivalProblem() *converge.Problem {
-	_, rivals, _ := s.others()
-	if len(rivals) == 0 {
+func (s *synchronization) otherConfigurationProblem() *converge.Problem {
+	_, conflicting, _ := s.others()
+	if len(conflicting) == 0 {
 		return nil
 	}
 	var labels []string
-	for _, rival := range rivals {
-		labels = append(labels, label(rival))
+	for _, app := range conflicting {
+		labels = append(labels, label(app))
 	}
 	problem := converge.Stallf(v1alpha1.ReasonOtherConfiguration,
 		"Another configuration synchronizes to tenant %s: %s. To manage it, set spec.servicePrincipalId to %s. Otherwise delete it in Entra.",
-		s.targetID(), firstFew(labels), rivals[0].ID)
+		s.targetID(), firstFew(labels), conflicting[0].ID)
 	if s.app != nil {
 		problem.Message += fmt.Sprintf(" To keep both, set spec.servicePrincipalId to %s, which is this object's.", s.app.ID)
 	}

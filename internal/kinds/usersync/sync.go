@@ -26,21 +26,11 @@ var Kind = converge.Kind{
 	// Terraform allows a new job this long to appear.
 	Lag:             15 * time.Minute,
 	OrphanByDefault: true,
-	Remembers:       func(obj v1alpha1.Object) bool { return obj.(*v1alpha1.CrossTenantSync).Status.ServicePrincipalID != "" },
-	Continues:       continues,
+	Reads:           converge.SkipsOnRoutine,
 }
 
-// continues is false for a successor that names another configuration, of which the record says nothing.
-func continues(successor, predecessor v1alpha1.Object) bool {
-	named := successor.(*v1alpha1.CrossTenantSync).Spec.ServicePrincipalID.Lower()
-	return named == "" || named == predecessor.(*v1alpha1.CrossTenantSync).Status.ServicePrincipalID
-}
-
-// The schema's defaults, for an object that has not been through it.
-const (
-	defaultDeletionThreshold = 500
-	defaultMaxRemovals       = 25
-)
+// defaultDeletionThreshold is the schema's default, for an object that has not been through it.
+const defaultDeletionThreshold = 500
 
 // Keys in the journal. What is under a prefix is forgotten with the configuration or the job.
 const (
@@ -70,11 +60,11 @@ type synchronization struct {
 
 	observation
 
-	// The rest is read once in a run, however many stages that has.
+	// The rest is read once in a run, however often it plans.
 	survey    survey
 	directory directory
 	consented bool
-	// knownSchema is dropped when this object is about to change it.
+	// knownSchema is the latest read of the schema, which is large.
 	knownSchema *graph.SyncSchema
 }
 
@@ -92,8 +82,19 @@ func (s *synchronization) ResetRetries() { s.requested = true }
 // HasUndo is false, because nothing is undone unless deletionPolicy is Delete.
 func (*synchronization) HasUndo() bool { return false }
 
+// Remembers is true once there is a configuration, because the record says which assignments may be removed.
+func (s *synchronization) Remembers() bool { return s.status.ServicePrincipalID != "" }
+
+// Continues implements converge.Continuer. A record says nothing about another configuration than its own.
+func (s *synchronization) Continues(predecessor v1alpha1.Object) bool {
+	named := s.spec.ServicePrincipalID.Lower()
+	return named == "" || named == predecessor.(*v1alpha1.CrossTenantSync).Status.ServicePrincipalID
+}
+
 // Resolve has nothing to do, as the spec names the target.
-func (*synchronization) Resolve(context.Context, *converge.Env) error { return nil }
+func (*synchronization) Resolve(context.Context, *converge.Env) (v1alpha1.Object, error) {
+	return nil, nil
+}
 
 // writes reports whether the plan will be carried out, as opposed to shown.
 func writes(env *converge.Env) bool { return env.Enforcing && !env.Graph.ReadOnly() }

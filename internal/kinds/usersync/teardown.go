@@ -7,40 +7,43 @@ import (
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
-// tearDown removes the job and, once that is seen to be gone, an application that this
-// object created. A job that outlived its assignments would delete every account.
+// teardownSteps has the job go first, because a job that outlived its assignments would delete every account.
+var teardownSteps = converge.Sequence{stepJob, stepApplication}
+
+// tearDown removes the job and, once a read shows that it is gone, an application that this object created.
 func (d *diff) tearDown() converge.Plan {
 	d.env.Journal.Forget(settingPrefix)
 	d.env.Journal.Forget(jobPrefix)
-	if d.misfit != nil {
-		d.env.Warnf(d.misfit.Reason, "Nothing was undone. %s", d.misfit.Message)
+	if d.wrongConfiguration != nil {
+		d.env.Warnf(d.wrongConfiguration.Reason, "Nothing was undone. %s", d.wrongConfiguration.Message)
 		return converge.Plan{}
 	}
-	wait := d.recordApplication()
-	if wait == nil {
-		wait = d.recordJob()
+	if wait := d.recordApplication(); wait != nil {
+		return converge.Plan{Problem: wait}
 	}
+
+	wait := d.recordJob()
 	switch {
 	case wait != nil:
-		return converge.Plan{Problem: wait}
 	case d.job != nil:
-		d.add(converge.Change{
-			Action: converge.Remove, Subject: d.jobSubject(), Withdraws: true,
-			Writes: []journal.KeyValue{{Key: jobKey, Value: journal.Absent}},
-			Apply: func(ctx context.Context, env *converge.Env) error {
-				return env.Graph.DeleteSyncJob(ctx, d.app.ID, d.job.ID)
-			},
-		})
+		d.add(d.deleteJobChange())
 	case d.env.Journal.IsUnknown(jobKey):
-		return converge.Plan{Problem: awaiting("whether the job was created")}
+		wait = awaiting("whether the job was created")
 	}
-	jobs := len(d.changes)
 	d.planDuplicates()
 	if d.app != nil && d.status.Created {
 		d.add(d.deleteApplicationChange(*d.app, applicationKey))
 	}
-	for i := jobs; i < len(d.changes); i++ {
-		d.changes[i].Stage++
+	teardownSteps.Hold(d.changes, wait)
+	return converge.Plan{Changes: teardownSteps.Order(d.changes), Problem: wait}
+}
+
+func (d *diff) deleteJobChange() converge.Change {
+	change := d.about(converge.Remove, "job", stepJob)
+	change.Withdraws = true
+	change.Writes = []journal.KeyValue{{Key: jobKey, Value: journal.Absent}}
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		return env.Graph.DeleteSyncJob(ctx, d.app.ID, d.job.ID)
 	}
-	return converge.Plan{Changes: d.changes}
+	return change
 }

@@ -442,8 +442,8 @@ spec:
                 description: The quarantine that an approval would end.
                 properties:
                   accounts:
-                    description: How many people would lose their account. It is absent
-                      when they cannot be counted.
+                    description: How many people would lose their account, or their
+                      place in the channel. It is absent when they cannot be counted.
                     format: int32
                     type: integer
                   approved:
@@ -465,8 +465,8 @@ spec:
                   effect cannot be counted.
                 properties:
                   accounts:
-                    description: How many people would lose their account. It is absent
-                      when they cannot be counted.
+                    description: How many people would lose their account, or their
+                      place in the channel. It is absent when they cannot be counted.
                     format: int32
                     type: integer
                   approved:
