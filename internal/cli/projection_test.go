@@ -251,17 +251,21 @@ func (w *world) heldBy(tenantID string) map[string]string {
 
 // TestAccessAndMapSeeAKeptSettingWithAPIServer follows a partner that was blocked before the operator came.
 func TestAccessAndMapSeeAKeptSettingWithAPIServer(t *testing.T) {
+	// The other tests' objects stay in the cluster, so this one has a tenant of its own.
+	hostID := guid('6', 7000)
 	w := newWorld(t, func(c *graphsim.Config) {
-		c.Tenants[0].Partners = []graphsim.Partner{{TenantID: fabrikam, B2BCollaborationInbound: graphsim.BlockAll()}}
+		own := host(hostID, "keeping.example")
+		own.Partners = []graphsim.Partner{{TenantID: fabrikam, B2BCollaborationInbound: graphsim.BlockAll()}}
+		c.Tenants = append(c.Tenants, own)
 	})
 	namespace := w.startOperator(t)
-	home := connection(namespace, contoso, anywhere)
+	home := connection(namespace, hostID, anywhere)
 	policy := func(name, spec string) string {
 		return object("CrossTenantPartnerPolicy", name, namespace, "domain: fabrikam.example, exclusive: true"+spec)
 	}
 	fromCluster := []string{"--from-cluster", "--kubeconfig", w.path("kubeconfig"), "-n", namespace}
 	ask := func(manifests string, args ...string) outcome {
-		return w.run(manifests, append([]string{"access", "-f", "-", "--from", fabrikam, "--to", contoso, "--app", "Office365"}, args...)...)
+		return w.run(manifests, append([]string{"access", "-f", "-", "--from", fabrikam, "--to", hostID, "--app", "Office365"}, args...)...)
 	}
 	dropped := policy("p", "")
 
@@ -276,7 +280,7 @@ func TestAccessAndMapSeeAKeptSettingWithAPIServer(t *testing.T) {
 		w.draw(dropped, append(fromCluster, "--tenant", fabrikam)...).expect(0, "ONE SIDE ONLY: collaboration (blocked inbound)", "!nknown")
 		w.apply(dropped, namespace)
 	}
-	w.run("", "access", "--from", fabrikam, "--to", contoso, "--app", "Office365").expect(1, "the partner entry for "+fabrikam)
+	w.run("", "access", "--from", fabrikam, "--to", hostID, "--app", "Office365").expect(1, "the partner entry for "+fabrikam)
 
 	ask(policy("renamed", ""), fromCluster...).expect(1, "is taken to replace "+namespace+"/p")
 	ask(policy("p", ", inherit: [b2bCollaborationInbound]"), fromCluster...).expect(0, "the default policy (live)")
