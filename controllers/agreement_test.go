@@ -2,6 +2,7 @@ package controllers
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -108,7 +109,8 @@ func TestBothStoresAgreeOnWhatTheyRefuse(t *testing.T) {
 		stale := latest()
 		partner.edit(blockInbound)
 		note("a stale status", metav1.StatusReasonConflict, w.api.Status().Update(w.ctx, stale))
-		equal(w, "a stale finalizer", status.PatchFinalizer(w.ctx, w.api, stale, false) == status.ErrOvertaken, true)
+		err := status.PatchFinalizer(w.ctx, w.api, stale, false)
+		equal(w, "a stale finalizer", errors.Is(err, status.ErrOvertaken), true)
 
 		invalid := latest()
 		invalid.CommonStatus().Conditions[0].Message = strings.Repeat("x", 40_000)

@@ -58,7 +58,8 @@ func applyManifest(w *world, key ref, spec string) error {
 	if err != nil {
 		return err
 	}
-	return w.api.Apply(w.ctx, client.ApplyConfigurationFromUnstructured(obj), client.FieldOwner("test"), client.ForceOwnership)
+	applied := client.ApplyConfigurationFromUnstructured(obj)
+	return w.api.Apply(w.ctx, applied, client.FieldOwner("test"), client.ForceOwnership)
 }
 
 // object is a test's handle on an object.

@@ -16,7 +16,8 @@ import (
 func (w *world) createdPartners(connection object, count int) []object {
 	var objects []object
 	for i := range count {
-		objects = append(objects, connection.apply(kindPartner, fmt.Sprint("p", i), "tenantId: "+numberedGUID(i), trustMFA))
+		partner := connection.apply(kindPartner, fmt.Sprint("p", i), "tenantId: "+numberedGUID(i), trustMFA)
+		objects = append(objects, partner)
 	}
 	w.eventually("the entries", time.Second, func() bool { return countVerdicts(objects)["InSync"] == count })
 	equal(w, "entries", w.countEntries(count), count)

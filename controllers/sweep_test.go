@@ -167,11 +167,16 @@ func playWithFault(
 	}
 	var mu sync.Mutex
 	phase, seen := -1, 0
+	hit := make([]bool, len(places))
 	fault.Match = func(graphsim.Request) bool {
 		mu.Lock()
 		defer mu.Unlock()
 		seen++
-		return phase >= 0 && seen == places[phase]
+		if phase < 0 || seen != places[phase] {
+			return false
+		}
+		hit[phase] = true
+		return true
 	}
 	w.sim.Inject(fault)
 	outcomes := s.play(w, reference, func() {
@@ -179,9 +184,11 @@ func playWithFault(
 		defer mu.Unlock()
 		phase, seen = phase+1, 0
 	})
+	mu.Lock()
+	defer mu.Unlock()
 	struck = make([]bool, len(places))
 	for phase, place := range places {
-		if place == undisturbed || place > len(outcomes[phase].requests) {
+		if !hit[phase] || place > len(outcomes[phase].requests) {
 			continue
 		}
 		met, meant := outcomes[phase].requests[place-1], recorded[phase].requests[place-1]

@@ -31,7 +31,7 @@ const (
 
 func main() {
 	index := flag.String("index", envtest.DefaultBinaryAssetsIndexURL, "URL of the list of releases and their checksums")
-	version := flag.String("version", "", "version of Kubernetes; another patch release serves if this one is not listed")
+	version := flag.String("version", "", "version of Kubernetes; if it is not listed, its newest patch serves")
 	folder := flag.String("folder", "", "where to put the programs")
 	flag.Parse()
 	if err := download(*index, *version, *folder, longestSilence); err != nil {

@@ -94,7 +94,8 @@ func wantPrograms(t *testing.T, folder, content string) {
 	for _, name := range programs {
 		data, err := os.ReadFile(filepath.Join(folder, name))
 		check(t, err)
-		if _, err := exec.LookPath(filepath.Join(folder, name)); err != nil || !strings.Contains(string(data), content+"\n") {
+		_, err = exec.LookPath(filepath.Join(folder, name))
+		if err != nil || !strings.Contains(string(data), content+"\n") {
 			t.Errorf("%s holds %q, want %q; as a program: %v", name, data, content, err)
 		}
 	}

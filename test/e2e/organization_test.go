@@ -51,10 +51,12 @@ func TestFiveStrangersBecomeAnOrganizationFromOneFile(t *testing.T) {
 	plugin, err := cluster.Binary(t.Context(), "kubectl-tenantlink")
 	check(t, err)
 	url := graph.URL()
-	plan := exec.CommandContext(t.Context(), plugin, "plan", "-f", "-", "--graph-endpoint", url, "--login-endpoint", url, "--ca-file", graph.CAFile)
+	plan := exec.CommandContext(t.Context(), plugin, "plan", "-f", "-",
+		"--graph-endpoint", url, "--login-endpoint", url, "--ca-file", graph.CAFile)
 	plan.Stdin, plan.Env = strings.NewReader(helm(t, cluster, append([]string{"template"}, release...)...)), []string{"AZURE_CLIENT_SECRET=" + organizationSecret}
 	out, _ := plan.CombinedOutput() // Changes end it with status 1.
-	if plan.ProcessState.ExitCode() != 1 || strings.Count(string(out), "synchronization configuration for tenant") != 20 || len(graph.Writes()) > 0 {
+	configurations := strings.Count(string(out), "synchronization configuration for tenant")
+	if plan.ProcessState.ExitCode() != 1 || configurations != 20 || len(graph.Writes()) > 0 {
 		t.Fatalf("plan should show 20 new configurations and write nothing, and ended with %d:\n%s", plan.ProcessState.ExitCode(), out)
 	}
 
