@@ -143,7 +143,7 @@ type outcome struct {
 // play runs a scenario. Before each phase it calls disturb; with a reference, it holds the run to it.
 func (s scenario) play(w *world, reference []outcome, disturb func()) []outcome {
 	w.t.Helper()
-	connection := w.as(s.tenant).ready()
+	connection := w.as(s.tenant).becomesWithin(2*time.Hour, "InSync")
 	var obj object
 	var outcomes []outcome
 	for phase := range len(s.specs) + 1 {

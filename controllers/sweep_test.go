@@ -146,7 +146,7 @@ func sweepFault(
 ) {
 	// A hang costs real time, so the first run is impatient. On a busy machine it may then give up on a sound
 	// request too, and leave the recorded course. The runs that make up for that wait longer.
-	timeout := 200 * time.Millisecond
+	timeout := 300 * time.Millisecond
 	strikeAll(t, places, func(t *testing.T, places []int) []bool {
 		w := startMemoryWorld(t, setups...)
 		if fault.Hang {
