@@ -107,7 +107,7 @@ type Auth struct {
 	// +optional
 	ClientSecret *SecretKeyReference `json:"clientSecret,omitempty"`
 
-	// A certificate and its RSA key, held in a kubernetes.io/tls Secret.
+	// A certificate and its RSA key, held in a Secret: as PEM under tls.crt and tls.key, or as a PFX.
 	// +optional
 	ClientCertificate *SecretReference `json:"clientCertificate,omitempty"`
 

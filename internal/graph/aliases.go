@@ -31,6 +31,12 @@ const (
 	China           = transport.China
 )
 
+// The faults of a client certificate whose cure depends on where the certificate came from.
+var (
+	ErrNoPrivateKey = transport.ErrNoPrivateKey
+	ErrPFXPassword  = transport.ErrPFXPassword
+)
+
 // The transport's functions.
 var (
 	AsError           = transport.AsError
@@ -38,6 +44,7 @@ var (
 	DefaultLimits     = transport.DefaultLimits
 	IsGUID            = transport.IsGUID
 	IsNotFound        = transport.IsNotFound
+	PlainText         = transport.PlainText
 	Urgent            = transport.Urgent
 	WithFollowUps     = transport.WithFollowUps
 	WithReplyRecorder = transport.WithReplyRecorder

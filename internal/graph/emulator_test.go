@@ -118,10 +118,10 @@ func TestThreeWaysToSignIn(t *testing.T) {
 		refusal    string
 	}{
 		{Credential{ClientSecret: secret}, ""},
-		{Credential{CertificatePEM: []byte(certificate + privateKey)}, ""},
+		{Credential{Certificate: []byte(certificate + privateKey)}, ""},
 		{Credential{FederatedTokenFile: writeFile(t, serviceAccountToken(t, key, "operator"))}, ""},
 		{Credential{ClientSecret: "not-the-secret"}, "AADSTS7000215"},
-		{Credential{CertificatePEM: []byte(unknownKey + unknown)}, "AADSTS700027"},
+		{Credential{Certificate: []byte(unknownKey + unknown)}, "AADSTS700027"},
 		{Credential{FederatedTokenFile: writeFile(t, serviceAccountToken(t, key, "other"))}, "AADSTS700213"},
 		{Credential{ClientSecret: secret, TenantID: nthGUID(1)}, "AADSTS90002"},
 	} {
@@ -129,7 +129,7 @@ func TestThreeWaysToSignIn(t *testing.T) {
 			tc.credential.TenantID = tenantA
 		}
 		c := must(w.pool.NewClient(tc.credential))(t)
-		equal(t, "has an expiry", c.CertificateExpiry().Equal(certificateEnd), tc.credential.CertificatePEM != nil)
+		equal(t, "has an expiry", c.CertificateExpiry().Equal(certificateEnd), tc.credential.Certificate != nil)
 		if _, err := c.Organization(t.Context()); tc.refusal == "" {
 			noError(t, err)
 		} else {

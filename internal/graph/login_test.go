@@ -76,7 +76,7 @@ func TestBadCredentials(t *testing.T) {
 	certificate, key := selfSigned(t, must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))(t))
 	_, otherKey := selfSigned(t, must(rsa.GenerateKey(rand.Reader, 2048))(t))
 	withPEM := func(text string) Credential {
-		return Credential{TenantID: tenantA, ClientID: clientID, CertificatePEM: []byte(text)}
+		return Credential{TenantID: tenantA, ClientID: clientID, Certificate: []byte(text)}
 	}
 	for _, tc := range []struct {
 		credential Credential

@@ -23,6 +23,7 @@ const (
 	ClientVariable      = "AZURE_CLIENT_ID"
 	SecretVariable      = "AZURE_CLIENT_SECRET"
 	CertificateVariable = "AZURE_CLIENT_CERTIFICATE_PATH"
+	PasswordVariable    = "AZURE_CLIENT_CERTIFICATE_PASSWORD"
 	TokenFileVariable   = "AZURE_FEDERATED_TOKEN_FILE"
 )
 
@@ -78,8 +79,8 @@ func NewReader(options Options) (*Reader, error) {
 // Close drops idle connections.
 func (r *Reader) Close() { r.pool.Close() }
 
-// variable trims the line end that a value read from a file brings along.
-func (r *Reader) variable(name string) string { return strings.TrimSpace(r.Getenv(name)) }
+// variable removes the byte-order mark and the line end that a value read from a file brings along.
+func (r *Reader) variable(name string) string { return graph.PlainText(r.Getenv(name)) }
 
 // Default returns the identity that the environment names. Its ids may be empty.
 func (r *Reader) Default() Identity {
@@ -135,6 +136,9 @@ func (r *Reader) signIn(ctx context.Context, id Identity) (*graph.Client, error)
 	if id.Connection != "" && commonSecretRefused {
 		hint = fmt.Sprintf(". To give this connection a secret of its own, set %s%s", source, suffix(id.Connection))
 	}
+	if errors.Is(err, graph.ErrPFXPassword) {
+		hint = ". Put it in " + passwordVariableFor(source)
+	}
 	return nil, fmt.Errorf("cannot sign in to tenant %s with %s: %s%s", id.TenantID, source,
 		strings.TrimSuffix(err.Error(), "."), hint)
 }
@@ -171,13 +175,20 @@ func (r *Reader) credential(id Identity) (credential graph.Credential, source st
 		credential.FederatedTokenFile = value
 	default:
 		// The path stays out of the error, in case the variable holds the key itself.
-		credential.CertificatePEM, err = os.ReadFile(value)
-		if err != nil || len(credential.CertificatePEM) == 0 {
-			return credential, "", fmt.Errorf("%s must be the path of a PEM file with the certificate and its key: %w",
+		credential.CertificatePassword = r.Getenv(passwordVariableFor(source))
+		credential.Certificate, err = os.ReadFile(value)
+		if err != nil || len(credential.Certificate) == 0 {
+			return credential, "", fmt.Errorf("%s must be the path of a PEM file or a PFX, "+
+				"with the certificate and its key: %w",
 				source, cmp.Or(errors.Unwrap(err), errors.New("the file is empty")))
 		}
 	}
 	return credential, source, nil
+}
+
+// passwordVariableFor returns the variable that goes with a certificate's: both have the same connection's suffix.
+func passwordVariableFor(certificateVariable string) string {
+	return PasswordVariable + strings.TrimPrefix(certificateVariable, CertificateVariable)
 }
 
 func (r *Reader) credentialVariables(suffix string) (set []string) {

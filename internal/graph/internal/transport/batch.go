@@ -137,6 +137,9 @@ func splitBatch(outer reply, count int) []reply {
 			Class: Unavailable, Message: "the reply to a batch has no answer to this request",
 			RequestID: identifier(outer.header.Get("request-id")),
 		}}
+		if isWebPage(outer.body) {
+			fallback.err.Message = webPageHint
+		}
 	}
 	replies := make([]reply, count)
 	for i := range replies {

@@ -3,18 +3,12 @@ package transport
 import (
 	"bytes"
 	"cmp"
-	"context"
-	"crypto/tls"
 	"encoding/json"
-	"errors"
-	"io"
 	"math"
-	"net"
 	"net/http"
 	"regexp"
 	"strconv"
 	"strings"
-	"syscall"
 	"time"
 	"unicode"
 )
@@ -62,6 +56,9 @@ func classify(status int, header http.Header, body []byte, now time.Time) *Error
 	switch {
 	case blamesCaller && e.IsTeamsBackendFailure():
 		e.Class = Unavailable
+	case status == http.StatusProxyAuthRequired:
+		e.Class = Unavailable
+		e.Message = "a proxy asks for a sign-in; check the user and the password in HTTPS_PROXY"
 	case status >= 300 && status < 400:
 		e.Message = "redirects are not followed"
 	case notFromGraph:
@@ -107,41 +104,6 @@ func parseRetryAfter(value string, now time.Time) time.Duration {
 		return min(date.Sub(now), maxRetryAfter)
 	}
 	return 0
-}
-
-var errTooLarge = errors.New("the reply is too large")
-
-// networkError describes a failed exchange in fixed words, because Go's own
-// text has ports and addresses that differ from one attempt to the next.
-func networkError(service string, err error) *Error {
-	e := &Error{Class: Unavailable, cause: err}
-	var (
-		netErr  net.Error
-		dnsErr  *net.DNSError
-		certErr *tls.CertificateVerificationError
-		opErr   *net.OpError
-	)
-	switch {
-	case errors.Is(err, context.Canceled):
-		e.Message = "the call was cancelled"
-	case errors.As(err, &dnsErr):
-		e.Message = "cannot resolve " + dnsErr.Name
-	case errors.As(err, &netErr) && netErr.Timeout():
-		e.Message, e.timedOut = service+" did not answer in time", true
-	case errors.As(err, &certErr):
-		e.Message = "the TLS certificate of " + service + " is not trusted (" + tidy(certErr.Err.Error()) + "); for a private CA, set --ca-file"
-	case errors.As(err, &opErr) && opErr.Op == "proxyconnect":
-		e.Message = "cannot connect to the proxy that HTTPS_PROXY names"
-	case errors.Is(err, syscall.ECONNREFUSED):
-		e.Message = service + " refused the connection"
-	case errors.Is(err, errTooLarge):
-		e.Message = "the reply from " + service + " is too large"
-	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, syscall.EPIPE):
-		e.Message = "the connection to " + service + " was lost"
-	default:
-		e.Message = "cannot reach " + service
-	}
-	return e
 }
 
 // volatile matches what differs between two reports of one failure: labelled

@@ -29,6 +29,13 @@ var cloudEndpoints = map[Cloud]endpoints{
 	China:           {"https://microsoftgraph.chinacloudapi.cn", "https://login.chinacloudapi.cn"},
 }
 
+// nationalAudiences are the audiences of federated credentials outside the global cloud.
+var nationalAudiences = map[Cloud]string{
+	USGovernment:    "api://AzureADTokenExchangeUSGov",
+	USGovernmentDoD: "api://AzureADTokenExchangeUSGov",
+	China:           "api://AzureADTokenExchangeChina",
+}
+
 // parseEndpoint returns the origin that a flag names, or "" if it is not set.
 // The error leaves the value out, as a URL can hold a password.
 func parseEndpoint(flag, value string) (string, error) {

@@ -1,9 +1,6 @@
 package transport
 
 import (
-	"crypto/rsa"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -12,15 +9,17 @@ import (
 )
 
 // Credential says who a client is and how it signs in. Exactly one of
-// ClientSecret, CertificatePEM, FederatedTokenFile and AzureCLI must be set.
+// ClientSecret, Certificate, FederatedTokenFile and AzureCLI must be set.
 // Printing, logging or marshalling it shows no secret.
 type Credential struct {
 	TenantID, ClientID string
 	Cloud              Cloud
 
 	ClientSecret string
-	// CertificatePEM holds the certificate chain, leaf first, and its RSA key.
-	CertificatePEM []byte
+	// Certificate is a PFX, or PEM with a certificate chain in any order. It includes the RSA key, unless
+	// PrivateKey has that. CertificatePassword opens a PFX.
+	Certificate, PrivateKey []byte
+	CertificatePassword     string
 	// FederatedTokenFile is read again at every sign-in.
 	FederatedTokenFile string
 	// AzureCLI uses the account of `az login`, and needs no ClientID.
@@ -40,7 +39,8 @@ func (c Credential) MarshalText() ([]byte, error) { return []byte(c.String()), n
 
 func (c Credential) validate() error {
 	ways := 0
-	for _, set := range []bool{c.ClientSecret != "", len(c.CertificatePEM) > 0, c.FederatedTokenFile != "", c.AzureCLI} {
+	given := []bool{c.ClientSecret != "", len(c.Certificate) > 0, c.FederatedTokenFile != "", c.AzureCLI}
+	for _, set := range given {
 		if set {
 			ways++
 		}
@@ -54,25 +54,10 @@ func (c Credential) validate() error {
 	case !c.AzureCLI && !IsGUID(c.ClientID):
 		return errors.New("the client id must be a GUID: copy the application (client) ID from the app registration")
 	case ways != 1:
-		return fmt.Errorf("give exactly one of a client secret, a certificate, a federated token file and the Azure CLI, not %d", ways)
+		return fmt.Errorf("give exactly one of a client secret, a certificate, "+
+			"a federated token file and the Azure CLI, not %d", ways)
 	}
 	return nil
-}
-
-func parseCertificate(pem []byte) (*x509.Certificate, *rsa.PrivateKey, error) {
-	pair, err := tls.X509KeyPair(pem, pem)
-	if err != nil {
-		return nil, nil, fmt.Errorf("the client certificate must be PEM, leaf first, with its unencrypted private key: %w", err)
-	}
-	key, ok := pair.PrivateKey.(*rsa.PrivateKey)
-	if !ok {
-		return nil, nil, errors.New("the client certificate's key is not RSA, the only kind that Microsoft Entra accepts: issue it again with an RSA key")
-	}
-	leaf, err := x509.ParseCertificate(pair.Certificate[0])
-	if err != nil {
-		return nil, nil, fmt.Errorf("parse the client certificate: %w", err)
-	}
-	return leaf, key, nil
 }
 
 // IsGUID reports whether s is an id in the form that Entra shows.

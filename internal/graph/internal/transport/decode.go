@@ -31,6 +31,9 @@ func (c *call) decode(use func(body []byte) error) error {
 			Class: Unavailable, Status: c.status, Message: err.Error(),
 			RequestID: identifier(c.header.Get("request-id")), MaybeApplied: c.isWrite(),
 		}
+		if isWebPage(c.body) {
+			e.Message = webPageHint
+		}
 		return e.During(c.Op)
 	}
 	return nil

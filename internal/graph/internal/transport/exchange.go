@@ -86,16 +86,16 @@ func (c *Client) roundTrip(ctx context.Context, r *Request, token *token) reply 
 	if len(r.Content) > 0 {
 		req.Header.Set("Content-Type", "application/json")
 	}
-	resp, err := c.pool.http.Do(req)
-	if err == nil {
+	resp, failure := c.pool.send("Graph", req)
+	if failure == nil {
 		rep := reply{status: resp.StatusCode, header: resp.Header, token: token}
 		rep.body, err = readBody(resp, maxReply)
 		// A failure's status stands even if its body is cut short.
 		if err == nil || !rep.ok() {
 			return rep
 		}
+		failure = networkError("Graph", err)
 	}
-	failure := networkError("Graph", err)
 	changesGraph := r.isWrite() && r.Op != opBatch // A batch is a POST, but holds only reads.
 	failure.MaybeApplied = changesGraph && connected.Load()
 	return reply{err: failure}

@@ -35,9 +35,12 @@ type login struct {
 func newLogin(p *Pool, cred Credential, home endpoints) (*login, error) {
 	l := &login{pool: p, credential: cred, home: home, authority: cmp.Or(p.Options.LoginEndpoint, home.login)}
 	var err error
-	if len(cred.CertificatePEM) > 0 {
-		l.certificate, l.key, err = parseCertificate(cred.CertificatePEM)
-		l.credential.CertificatePEM = nil
+	switch {
+	case len(cred.Certificate) > 0:
+		l.certificate, l.key, err = parseClientCertificate(cred)
+		l.credential.Certificate, l.credential.PrivateKey, l.credential.CertificatePassword = nil, nil, ""
+	case cred.ClientSecret != "":
+		l.credential.ClientSecret, err = plainSecret(cred.ClientSecret)
 	}
 	return l, err
 }
@@ -114,7 +117,7 @@ func readFederatedToken(path string) (string, error) {
 	if err != nil {
 		return "", errors.New("cannot read the federated token: " + err.Error() + remedy)
 	}
-	token := strings.TrimSpace(string(content))
+	token := PlainText(string(content))
 	if token == "" {
 		return "", errors.New("the federated token file " + path + " is empty" + remedy)
 	}
@@ -134,21 +137,40 @@ func (t *loginTransport) Do(req *http.Request) (*http.Response, error) {
 	if t.failure != nil {
 		return nil, t.failure
 	}
-	resp, err := t.login.pool.http.Do(req)
-	var body []byte
-	if err == nil {
-		body, err = readBody(resp, maxLoginReply)
+	resp, failure := t.login.pool.send("the login service", req)
+	if failure != nil {
+		t.failure = failure
+		return nil, t.failure
 	}
+	body, err := readBody(resp, maxLoginReply)
 	if err != nil {
 		t.failure = networkError("the login service", err)
 		return nil, t.failure
 	}
-	if resp.StatusCode != http.StatusOK {
-		redacted := redact(body, t.login.credential.ClientSecret)
-		t.failure = loginError(resp.StatusCode, resp.Header, redacted, t.login.pool.Options.Clock.Now())
-	}
+	t.failure = t.login.failureOf(req, resp, body)
 	resp.Body = io.NopCloser(bytes.NewReader(body))
 	return resp, nil
+}
+
+// failureOf returns what is wrong with a reply of the login service, or nil.
+func (l *login) failureOf(req *http.Request, resp *http.Response, body []byte) *Error {
+	if resp.StatusCode == http.StatusOK {
+		if isWebPage(body) {
+			return &Error{Class: Unavailable, Status: resp.StatusCode, Message: webPageHint}
+		}
+		return nil
+	}
+	redacted := redact(body, l.credential.ClientSecret)
+	failure := loginError(resp.StatusCode, resp.Header, redacted, l.pool.Options.Clock.Now())
+	mayBeFromProxy := failure.Code == "" && failure.Class == Unavailable && l.pool.proxy.carries(req)
+	if mayBeFromProxy {
+		failure.Message += "; " + l.pool.proxy.String() + " may have sent it"
+	}
+	audience, isNational := nationalAudiences[l.credential.Cloud]
+	if isNational && strings.Contains(failure.Message, remedyFederation) {
+		failure.Message += " In this cloud, the token and the credential must both have the audience " + audience + "."
+	}
+	return failure
 }
 
 // route keeps the credential on --login-endpoint, whatever token endpoint the

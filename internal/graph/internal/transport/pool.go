@@ -3,18 +3,13 @@ package transport
 import (
 	"cmp"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
-	"fmt"
 	"net"
 	"net/http"
-	"net/url"
-	"os"
 	"strings"
 	"sync"
 	"time"
 
-	"golang.org/x/net/http/httpproxy"
 	"k8s.io/utils/clock"
 )
 
@@ -24,7 +19,7 @@ const defaultTimeout = 30 * time.Second
 type Options struct {
 	// GraphEndpoint and LoginEndpoint replace the hosts of every cloud.
 	GraphEndpoint, LoginEndpoint string
-	// CAFile holds PEM certificates to trust besides the system's.
+	// CAFile holds certificates to trust besides the system's.
 	CAFile string
 	// UserAgent is sent with every request to Graph.
 	UserAgent string
@@ -60,6 +55,7 @@ type RequestInfo struct {
 type Pool struct {
 	Options Options
 	http    *http.Client
+	proxy   proxy
 
 	mu       sync.Mutex
 	limiters map[string]*limiter
@@ -91,17 +87,21 @@ func NewPool(o Options) (*Pool, error) {
 	if o.Observer == nil {
 		o.Observer = func(RequestInfo) {}
 	}
-	client, err := newHTTPClient(o.CAFile)
+	proxy, err := proxyFromEnvironment()
 	if err != nil {
 		return nil, err
 	}
-	return &Pool{Options: o, http: client, limiters: map[string]*limiter{}}, nil
+	client, err := newHTTPClient(o.CAFile, proxy)
+	if err != nil {
+		return nil, err
+	}
+	return &Pool{Options: o, http: client, proxy: proxy, limiters: map[string]*limiter{}}, nil
 }
 
 // Close drops the pool's idle connections. Its clients stay usable.
 func (p *Pool) Close() { p.http.CloseIdleConnections() }
 
-func newHTTPClient(caFile string) (*http.Client, error) {
+func newHTTPClient(caFile string, proxy proxy) (*http.Client, error) {
 	roots, err := loadRoots(caFile)
 	if err != nil {
 		return nil, err
@@ -111,11 +111,11 @@ func newHTTPClient(caFile string) (*http.Client, error) {
 	// one connection.
 	var protocols http.Protocols
 	protocols.SetHTTP1(true)
-	proxy := httpproxy.FromEnvironment().ProxyFunc()
 	return &http.Client{
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport: &http.Transport{
-			Proxy:                  func(r *http.Request) (*url.URL, error) { return proxy(r.URL) },
+			Proxy:                  proxy.forRequest,
+			OnProxyConnectResponse: proxy.checkTunnel,
 			DialContext:            (&net.Dialer{Timeout: defaultTimeout}).DialContext,
 			TLSClientConfig:        &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12},
 			TLSHandshakeTimeout:    defaultTimeout,
@@ -125,24 +125,6 @@ func newHTTPClient(caFile string) (*http.Client, error) {
 			MaxResponseHeaderBytes: 256 << 10,
 		},
 	}, nil
-}
-
-func loadRoots(caFile string) (*x509.CertPool, error) {
-	if caFile == "" {
-		return nil, nil
-	}
-	pem, err := os.ReadFile(caFile)
-	if err != nil {
-		return nil, fmt.Errorf("--ca-file: %w", err)
-	}
-	roots, err := x509.SystemCertPool()
-	if err != nil {
-		roots = x509.NewCertPool()
-	}
-	if !roots.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("--ca-file: %s holds no PEM certificate", caFile)
-	}
-	return roots, nil
 }
 
 // NewClient returns a client that acts as the credential. It makes no request.
