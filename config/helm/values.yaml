@@ -20,6 +20,7 @@ workloadIdentity:
   # none, aks (its webhook injects the token) or projectedToken (any cluster).
   mode: none
   # For projectedToken; it must be the federated credential's audience.
+  # In a national cloud, append USGov or China.
   audience: api://AzureADTokenExchange
 
 metrics:

@@ -125,6 +125,35 @@ func TestDoctorGrantCommandsAskForEachPermission(t *testing.T) {
 	}
 }
 
+func TestDoctorGrantCommandsSetTheCloudAndListThePermission(t *testing.T) {
+	for cloud, name := range map[graphsim.Cloud]string{
+		"Global": "AzureCloud", "China": "AzureChinaCloud",
+		"USGovernment": "AzureUSGovernment", "USGovernmentDoD": "AzureUSGovernment",
+	} {
+		w := newWorld(t, granting(), func(c *graphsim.Config) { c.Tenants[0].Cloud = cloud })
+		result := decode[doctor.Result](w.doctor("", "--cloud", string(cloud), "-o", "json",
+			"--kind", "CrossTenantDefaultPolicy", "--mode", "Observe"))
+		// This az prints what it is asked, and does not find the app's registration, as in a partner's tenant.
+		const az = `az() { echo "az $*" >&2; echo found; [ "$2" != app ]; }` + "\n"
+		out, err := exec.Command("sh", "-ec", az+strings.Join(result.Tenants[0].GrantCommands, "\n")).CombinedOutput()
+		w.must(err)
+		want := `(?s)^az cloud set --name ` + name + `\s.*az login .*az ad app permission add --id ` + clientID +
+			` --api 00000003-\S+ --api-permissions found=Role\s.*List Policy.Read.All on the app .*az rest`
+		if !regexp.MustCompile(want).Match(out) {
+			t.Errorf("%s: the commands ran as:\n%s", cloud, out)
+		}
+	}
+}
+
+func TestDoctorKnowsTheNarrowReadPermission(t *testing.T) {
+	w := newWorld(t, furnished, granting("Policy.Read.CrossTenantAccess"))
+	observing := partner("p", "tenantId: "+fabrikam+", mode: Observe")
+	w.doctor(observing).expect(0, "Policy.Read.CrossTenantAccess", "!missing", "!unused", "!too wide")
+	w.sim.SetAssumptions(graphsim.Assumptions{NarrowAccessReadRefused: true})
+	w.doctor(observing).expect(1, "narrowAccessReadRefused",
+		"although the token has Policy.Read.CrossTenantAccess. The read takes Policy.Read.All")
+}
+
 func TestDoctorAsksOnlyForWhatTheFilesNeed(t *testing.T) {
 	w := newWorld(t, furnished, granting("Policy.Read.All"))
 	byID := "tenantId: " + fabrikam

@@ -8,6 +8,7 @@ const (
 	organizationWrite = "MultiTenantOrganization.ReadWrite.All"
 	tenantsRead       = "CrossTenantInformation.ReadBasic.All"
 	policyRead        = "Policy.Read.All"
+	accessRead        = "Policy.Read.CrossTenantAccess"
 	accessWrite       = "Policy.ReadWrite.CrossTenantAccess"
 	claimsWrite       = "Policy.ReadWrite.ApplicationConfiguration"
 	channelsRead      = "Channel.ReadBasic.All"
@@ -30,6 +31,8 @@ const (
 type Right struct {
 	// Least is the permission to ask for.
 	Least string
+	// Narrower permissions each allow it too, but are not asked for, because the reference pages do not list them yet.
+	Narrower []string
 	// Wider permissions each allow it too.
 	Wider []string
 	// Limited permissions together allow it for some objects only.
@@ -41,7 +44,7 @@ var (
 	ReadOrganization  = &Right{Least: organizationRead, Wider: []string{organizationWrite}}
 	WriteOrganization = &Right{Least: organizationWrite}
 	FindTenants       = &Right{Least: tenantsRead}
-	ReadAccess        = &Right{Least: policyRead, Wider: []string{accessWrite}}
+	ReadAccess        = &Right{Least: policyRead, Narrower: []string{accessRead}, Wider: []string{accessWrite}}
 	WriteAccess       = &Right{Least: accessWrite}
 	ReadChannels      = &Right{Least: channelsRead, Wider: []string{"ChannelSettings.Read.All", "ChannelSettings.ReadWrite.All"}}
 	ReadMembers       = &Right{Least: membersRead, Wider: []string{membersWrite}}
@@ -60,8 +63,8 @@ var (
 	ReadProvisioningLog = &Right{Least: logRead, Wider: []string{"AuditLog.Read.All"}}
 )
 
-// Permissions returns each permission that gives the whole right, the least first.
-func (r *Right) Permissions() []string { return append([]string{r.Least}, r.Wider...) }
+// Permissions returns each permission that gives the whole right, first the one to ask for.
+func (r *Right) Permissions() []string { return slices.Concat([]string{r.Least}, r.Narrower, r.Wider) }
 
 // GivenBy returns the roles that give the right, or nil.
 func (r *Right) GivenBy(roles []string) []string {

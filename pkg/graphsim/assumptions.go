@@ -120,6 +120,9 @@ type Assumptions struct {
 	// PolicyReadNeedsBoth makes reading a claims policy need Policy.Read.All as
 	// well as Policy.ReadWrite.ApplicationConfiguration.
 	PolicyReadNeedsBoth bool `json:"policyReadNeedsBoth"`
+	// NarrowAccessReadRefused refuses reads of the cross-tenant access settings under
+	// Policy.Read.CrossTenantAccess, which exists but which their reference pages do not list.
+	NarrowAccessReadRefused bool `json:"narrowAccessReadRefused"`
 	// OwnedByHidesAppliesTo answers appliesTo under
 	// Application.ReadWrite.OwnedBy alone with an empty list, not 403.
 	OwnedByHidesAppliesTo bool `json:"ownedByHidesAppliesTo"`

@@ -172,6 +172,10 @@ var experiments = map[string]experiment{
 		w.grant("Policy.ReadWrite.ApplicationConfiguration")
 		return w.do("GET " + policies)
 	}},
+	"NarrowAccessReadRefused": {"200", "403", func(w *world) response {
+		w.grant("Policy.Read.CrossTenantAccess")
+		return w.do("GET " + partners)
+	}},
 	"OwnedByHidesAppliesTo": {"403", `200 {"value":[]}`, func(w *world) response {
 		w.grant("Policy.Read.All", "Application.ReadWrite.OwnedBy")
 		w.assign(policyA).is(204)

@@ -105,7 +105,8 @@ type App struct {
 type FederatedCredential struct {
 	Issuer  string `json:"issuer"`
 	Subject string `json:"subject"`
-	// Audience defaults to api://AzureADTokenExchange.
+	// Audience defaults to that of the tenant's cloud: api://AzureADTokenExchange,
+	// with USGov or China appended in those clouds.
 	Audience string `json:"audience"`
 	// PublicKey is the issuer's RSA public key or certificate, as PEM. The
 	// emulator never fetches keys.

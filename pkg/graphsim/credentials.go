@@ -15,10 +15,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-const (
-	assertionType   = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"
-	defaultAudience = "api://AzureADTokenExchange"
-)
+const assertionType = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"
 
 // app is an App with its keys parsed.
 type app struct {
@@ -32,7 +29,7 @@ type federatedCredential struct {
 	key *rsa.PublicKey
 }
 
-func newApp(spec App) (*app, error) {
+func newApp(spec App, cloud Cloud) (*app, error) {
 	a := &app{App: spec}
 	a.Permissions = slices.Clone(spec.Permissions)
 	var err error
@@ -44,7 +41,7 @@ func newApp(spec App) (*app, error) {
 		if err != nil {
 			return nil, fmt.Errorf("federatedCredentials[%d].publicKey: give the issuer's RSA public key as PEM: %w", i, err)
 		}
-		credential.Audience = cmp.Or(credential.Audience, defaultAudience)
+		credential.Audience = cmp.Or(credential.Audience, clouds[cloud].audience)
 		a.federated = append(a.federated, federatedCredential{credential, key})
 	}
 	return a, nil

@@ -92,6 +92,34 @@ func TestAssertionLogin(t *testing.T) {
 	login(key, clientID, clientID, endpoint, time.Hour).is(401, aadsts(700027))
 }
 
+func TestEachCloudHasItsOwnAudience(t *testing.T) {
+	key, certificate := newKey(t)
+	for cloud, own := range map[graphsim.Cloud]string{
+		graphsim.CloudGlobal: "", graphsim.CloudChina: "China",
+		graphsim.CloudUSGovernment: "USGov", graphsim.CloudUSGovernmentDoD: "USGov",
+	} {
+		w := newWorld(t, func(cfg *graphsim.Config) {
+			trusted := []graphsim.FederatedCredential{{Issuer: "issuer", Subject: "subject", PublicKey: certificate}}
+			app := graphsim.App{ClientID: clientID, FederatedCredentials: trusted}
+			cfg.Tenants = []graphsim.Tenant{{ID: contoso, Cloud: cloud, Apps: []graphsim.App{app}}}
+		})
+		for _, suffix := range []string{"", "USGov", "China"} {
+			assertion, err := jwt.NewWithClaims(jwt.SigningMethodRS256, jwt.MapClaims{
+				"iss": "issuer", "sub": "subject", "aud": "api://AzureADTokenExchange" + suffix,
+				"exp": time.Now().Add(time.Hour).Unix(),
+			}).SignedString(key)
+			must(t, err)
+			got := w.login(contoso, "scope", w.URL()+"/.default", "client_secret", "", "client_assertion", assertion,
+				"client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer")
+			if suffix == own {
+				got.is(200)
+			} else {
+				got.is(401, aadsts(700212))
+			}
+		}
+	}
+}
+
 func TestTokensKeepPermissionsUntilTheyExpire(t *testing.T) {
 	w := newWorld(t, func(cfg *graphsim.Config) { cfg.TokenLifetime = 0 })
 	w.do("GET " + org).is(200)

@@ -22,6 +22,7 @@ const (
 	organizationWrite = "MultiTenantOrganization.ReadWrite.All"
 	policyRead        = "Policy.Read.All"
 	policyWrite       = "Policy.ReadWrite.ApplicationConfiguration"
+	accessRead        = "Policy.Read.CrossTenantAccess"
 	accessWrite       = "Policy.ReadWrite.CrossTenantAccess"
 	memberWrite       = "ChannelMember.ReadWrite.All"
 	applicationRead   = "Application.Read.All"
@@ -43,7 +44,7 @@ var (
 	readOrganization       = requirement{{organizationRead, organizationWrite}}
 	writeOrganization      = requirement{{organizationWrite}}
 	findTenants            = requirement{{"CrossTenantInformation.ReadBasic.All"}}
-	readAccess             = requirement{{policyRead, accessWrite}}
+	readAccess             = requirement{{policyRead, accessRead, accessWrite}}
 	writeAccess            = requirement{{accessWrite}}
 	readChannels           = requirement{{"Channel.ReadBasic.All", "ChannelSettings.Read.All", "ChannelSettings.Read.Group"}}
 	readMembers            = requirement{{"ChannelMember.Read.All", memberWrite, "ChannelMember.Read.Group", "ChannelMember.ReadWrite.Group"}}
@@ -69,6 +70,9 @@ func syncDenied() *reply { return refuse(http.StatusUnauthorized, "UnknownError"
 // lacks returns the first list of which the caller holds no permission.
 func (c *call) lacks(needs requirement) []string {
 	for _, anyOf := range needs {
+		if c.assume.NarrowAccessReadRefused {
+			anyOf = slices.DeleteFunc(slices.Clone(anyOf), func(name string) bool { return name == accessRead })
+		}
 		if !c.holds(anyOf...) {
 			return anyOf
 		}

@@ -117,7 +117,7 @@ func seedEach[T any](t *tenant, field string, specs []T, seed func(t *tenant, fi
 func (sd *seeder) app(t *tenant, field string, spec App) {
 	id := sd.guid(field+".clientId", spec.ClientID)
 	sd.unique(field+".clientId", id, t.apps[id] != nil)
-	a, err := newApp(spec)
+	a, err := newApp(spec, t.cloud)
 	if err != nil {
 		sd.problems = append(sd.problems, fmt.Errorf("%s.%w", field, err))
 	}

@@ -50,13 +50,17 @@ type cloudFacts struct {
 	graphHost string
 	// endpoint is the cloud's name in allowedCloudEndpoints.
 	endpoint string
+	// audience is that of a federated credential that names none.
+	audience string
 }
 
 var clouds = map[Cloud]cloudFacts{
-	CloudGlobal:          {"graph.microsoft.com", "microsoftonline.com"},
-	CloudUSGovernment:    {"graph.microsoft.us", "microsoftonline.us"},
-	CloudUSGovernmentDoD: {"dod-graph.microsoft.us", "microsoftonline.us"},
-	CloudChina:           {"microsoftgraph.chinacloudapi.cn", "partner.microsoftonline.cn"},
+	CloudGlobal:          {"graph.microsoft.com", "microsoftonline.com", "api://AzureADTokenExchange"},
+	CloudUSGovernment:    {"graph.microsoft.us", "microsoftonline.us", "api://AzureADTokenExchangeUSGov"},
+	CloudUSGovernmentDoD: {"dod-graph.microsoft.us", "microsoftonline.us", "api://AzureADTokenExchangeUSGov"},
+	CloudChina: {
+		"microsoftgraph.chinacloudapi.cn", "partner.microsoftonline.cn", "api://AzureADTokenExchangeChina",
+	},
 }
 
 func (t *tenant) sharesCloudWith(other *tenant) bool {

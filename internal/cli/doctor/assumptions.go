@@ -191,6 +191,19 @@ var assumptions = []struct {
 		},
 	},
 	{
+		"narrowAccessReadRefused",
+		"Policy.Read.CrossTenantAccess is enough to read the cross-tenant access settings",
+		func(c *checkup, e *evidence) {
+			allowed, probed := c.probes[graph.ReadAccess]
+			held := slices.DeleteFunc(graph.ReadAccess.Permissions(), func(name string) bool {
+				return !slices.Contains(c.roles, name)
+			})
+			if probed && slices.Equal(held, graph.ReadAccess.Narrower) {
+				e.add(allowed)
+			}
+		},
+	},
+	{
 		"policyReadNeedsBoth",
 		"one of the two policy permissions is enough to read claims policies",
 		func(c *checkup, e *evidence) {

@@ -22,7 +22,7 @@ func (c *checkup) weighPermissions() {
 	c.result.Excess = c.excess()
 	if missing := c.result.permissionNames(Permission.blocks); len(missing) > 0 {
 		c.addFinding(Blocks, "The app lacks %s.", strings.Join(missing, ", "))
-		c.result.GrantCommands = grantCommands(c.client.TenantID(), c.result.ClientID, missing)
+		c.result.GrantCommands = grantCommands(c.client.Cloud(), c.client.TenantID(), c.result.ClientID, missing)
 		if !c.fromFiles && len(c.Kinds) == 0 {
 			c.addFinding(Note,
 				"Every kind was checked in mode %s. To check only what you use, pass -f, or --kind and --mode.", c.Mode)
@@ -112,7 +112,7 @@ func (c *checkup) excess() (excess []Excess) {
 		needed, extra := false, Excess{Name: role}
 		for _, right := range c.rights {
 			switch {
-			case right.Least == role:
+			case right.Least == role, slices.Contains(right.Narrower, role):
 				needed = true
 			case !slices.Contains(right.GivenBy(c.roles), role):
 				// The role has nothing to do with this right.
@@ -129,21 +129,37 @@ func (c *checkup) excess() (excess []Excess) {
 	return excess
 }
 
+// azureCLIClouds are the Azure CLI's names for the clouds.
+var azureCLIClouds = map[graph.Cloud]string{
+	graph.Global:          "AzureCloud",
+	graph.USGovernment:    "AzureUSGovernment",
+	graph.USGovernmentDoD: "AzureUSGovernment",
+	graph.China:           "AzureChinaCloud",
+}
+
 // grantCommands assigns app roles, which unlike az ad app permission admin-consent works in every cloud.
-func grantCommands(tenantID, clientID string, permissions []string) []string {
+//
+// The commands also list each permission on the app registration, because a later admin consent revokes what is not
+// listed there. That step fails for a multitenant app that is registered in another tenant, and must not stop the rest.
+func grantCommands(cloud graph.Cloud, tenantID, clientID string, permissions []string) []string {
 	quotable := func(id, variable string) string {
 		if graph.IsGUID(id) {
 			return id
 		}
 		return `"$` + variable + `"`
 	}
+	app := quotable(clientID, "AZURE_CLIENT_ID")
 	return []string{
+		"az cloud set --name " + azureCLIClouds[cloud],
 		"az login --tenant " + quotable(tenantID, "AZURE_TENANT_ID") + " --allow-no-subscriptions",
 		"GRAPH_URL=$(az cloud show --query endpoints.microsoftGraphResourceId -o tsv)",
 		"GRAPH_SP=$(az ad sp show --id " + graphAppID + " --query id -o tsv)",
-		"APP_SP=$(az ad sp show --id " + quotable(clientID, "AZURE_CLIENT_ID") + " --query id -o tsv)",
+		"APP_SP=$(az ad sp show --id " + app + " --query id -o tsv)",
 		"for permission in " + strings.Join(permissions, " ") + "; do",
 		`  role=$(az ad sp show --id "$GRAPH_SP" --query "appRoles[?value=='$permission'].id" -o tsv)`,
+		"  az ad app permission add --id " + app + ` \`,
+		"    --api " + graphAppID + ` --api-permissions "$role=Role" ||`,
+		`    echo "List $permission on the app registration in its home tenant, or a later consent revokes it." >&2`,
 		`  az rest --method POST --url "${GRAPH_URL%/}/v1.0/servicePrincipals/$GRAPH_SP/appRoleAssignedTo" \`,
 		`    --body '{"principalId": "'"$APP_SP"'", "resourceId": "'"$GRAPH_SP"'", "appRoleId": "'"$role"'"}'`,
 		"done",
