@@ -12,6 +12,8 @@ replicas: 2
 crds:
   # Turn this off in every release but the first. An uninstall never removes the CRDs.
   install: true
+  # With the CRDs, from Kubernetes 1.30 on: refuse Helm's apply of an object that is being deleted.
+  admissionPolicy: true
 
 # A label selector. The release serves only the TenantConnections that match, as one shard.
 connectionSelector: ""

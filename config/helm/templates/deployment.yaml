@@ -12,7 +12,7 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: {{ include "tenantlink.prefix" . }}-manager
-  namespace: {{ .Release.Namespace }}
+  namespace: {{ .Release.Namespace | quote }}
   labels: {{- include "tenantlink.labels" . | nindent 4 }}
 spec:
   replicas: {{ .Values.replicas }}
@@ -20,12 +20,7 @@ spec:
     matchLabels: {{- include "tenantlink.selector" . | nindent 6 }}
   template:
     metadata:
-      labels:
-        {{- include "tenantlink.selector" . | nindent 8 }}
-        {{- if eq .Values.workloadIdentity.mode "aks" }}
-        azure.workload.identity/use: "true"
-        {{- end }}
-        {{- with .Values.podLabels }}{{ toYaml . | nindent 8 }}{{ end }}
+      labels: {{- include "tenantlink.podLabels" . | nindent 8 }}
       {{- with .Values.podAnnotations }}
       annotations: {{- toYaml . | nindent 8 }}
       {{- end }}
@@ -62,7 +57,7 @@ spec:
             - {{ quote . }}
             {{- end }}
           {{- with $env }}
-          env: {{- toYaml . | nindent 12 }}
+          env: {{- include "tenantlink.lastOfEach" (list "name" .) | nindent 12 }}
           {{- end }}
           ports:
             {{- if .Values.metrics.enabled }}
@@ -88,8 +83,8 @@ spec:
             capabilities:
               drop: [ALL]
           {{- with $mounts }}
-          volumeMounts: {{- toYaml . | nindent 12 }}
+          volumeMounts: {{- include "tenantlink.lastOfEach" (list "mountPath" .) | nindent 12 }}
           {{- end }}
       {{- with $volumes }}
-      volumes: {{- toYaml . | nindent 8 }}
+      volumes: {{- include "tenantlink.lastOfEach" (list "name" .) | nindent 8 }}
       {{- end }}

@@ -2,8 +2,8 @@
 apiVersion: v1
 kind: Service
 metadata:
-  name: {{ include "tenantlink.prefix" . }}-metrics
-  namespace: {{ .Release.Namespace }}
+  name: {{ include "tenantlink.serviceName" . }}
+  namespace: {{ .Release.Namespace | quote }}
   labels: {{- include "tenantlink.labels" . | nindent 4 }}
 spec:
   selector: {{- include "tenantlink.selector" . | nindent 4 }}

@@ -3,7 +3,7 @@ apiVersion: v1
 kind: ServiceAccount
 metadata:
   name: {{ $prefix }}-manager
-  namespace: {{ .Release.Namespace }}
+  namespace: {{ .Release.Namespace | quote }}
   labels: {{- include "tenantlink.labels" . | nindent 4 }}
   {{- with .Values.serviceAccountAnnotations }}
   annotations: {{- toYaml . | nindent 4 }}
@@ -19,7 +19,7 @@ kind: {{ .kind }}Binding
 metadata:
   name: {{ $prefix }}-{{ .name }}
   {{- if eq .kind "Role" }}
-  namespace: {{ $.Release.Namespace }}
+  namespace: {{ $.Release.Namespace | quote }}
   {{- end }}
   labels: {{- include "tenantlink.labels" $ | nindent 4 }}
 roleRef:
@@ -29,5 +29,5 @@ roleRef:
 subjects:
   - kind: ServiceAccount
     name: {{ $prefix }}-manager
-    namespace: {{ $.Release.Namespace }}
+    namespace: {{ $.Release.Namespace | quote }}
 {{- end }}

@@ -37,3 +37,24 @@ spec:
 {{- $linked := and (ne .from .to) (dig "enabled" $inTopology $override) -}}
 {{- dict "linked" $linked "synced" (and $linked (not (empty $scope))) "sync" $fields "partnerPolicy" (default dict $override.partnerPolicy) | toJson -}}
 {{- end -}}
+
+{{/*
+Refuses the keys of tenants that YAML has not read as text. Helm renders templates in an order of its own,
+so each template that would fail on such a key includes this first.
+*/}}
+{{- define "organization.checkKeys" -}}
+{{- range $key, $_ := pick .Values.tenants "true" "false" -}}
+{{- $cause := "YAML reads a key such as y, n, yes, no, on or off as a boolean; put the key in quotes" -}}
+{{- fail (printf "tenants.%s: %s, as in \"no\" (true and false themselves cannot be keys)" $key $cause) -}}
+{{- end -}}
+{{- $references := pick .Values "owner" "hub" -}}
+{{- range $i, $pair := .Values.pairs -}}
+{{- $_ := set $references (printf "pairs[%d].from" $i) $pair.from -}}
+{{- $_ := set $references (printf "pairs[%d].to" $i) $pair.to -}}
+{{- end -}}
+{{- range $field, $value := $references -}}
+{{- if not (kindIs "string" $value) -}}
+{{- fail (printf "%s: YAML has read this as %v, and not as text; put it in quotes, here and in tenants" $field $value) -}}
+{{- end -}}
+{{- end -}}
+{{- end -}}

@@ -1,3 +1,4 @@
+{{- include "organization.checkKeys" . }}
 {{- /* What values.schema.json cannot say. */ -}}
 {{- $keys := keys .Values.tenants | sortAlpha | join ", " -}}
 {{- range $field := list "owner" "hub" -}}

@@ -1,3 +1,4 @@
+{{- include "organization.checkKeys" . }}
 {{- $owner := get .Values.tenants .Values.owner | default dict }}
 {{- $members := list }}
 {{- range $key, $tenant := omit .Values.tenants .Values.owner }}

@@ -1,3 +1,4 @@
+{{- include "organization.checkKeys" . }}
 {{- range $from, $_ := .Values.tenants }}
 {{- range $to, $partner := $.Values.tenants }}
 {{- $out := include "organization.pair" (dict "root" $ "from" $from "to" $to) | fromJson }}
