@@ -203,8 +203,8 @@ spec:
                 description: How to sign in. Exactly one way must be given.
                 properties:
                   clientCertificate:
-                    description: A certificate and its RSA key, held in a kubernetes.io/tls
-                      Secret.
+                    description: 'A certificate and its RSA key, held in a Secret:
+                      as PEM under tls.crt and tls.key, or as a PFX.'
                     properties:
                       name:
                         description: The name of the Secret, in the operator's namespace.
