@@ -29,7 +29,9 @@ func NewScheme() *runtime.Scheme {
 // namespace only, and nothing kept that the controllers never read.
 func CacheOptions(namespace string) cache.Options {
 	return cache.Options{
-		ByObject:         map[client.Object]cache.ByObject{&corev1.Secret{}: {Namespaces: map[string]cache.Config{namespace: {}}}},
+		ByObject: map[client.Object]cache.ByObject{
+			&corev1.Secret{}: {Namespaces: map[string]cache.Config{namespace: {}}},
+		},
 		DefaultTransform: slim,
 	}
 }
@@ -39,7 +41,9 @@ func slim(in any) (any, error) {
 	if obj, err := meta.Accessor(in); err == nil {
 		annotations := obj.GetAnnotations()
 		// The annotation is the only trace of a null that client-side apply dropped, which deserves a warning.
-		if _, ours := in.(v1alpha1.Object); !ours || !strings.Contains(annotations[corev1.LastAppliedConfigAnnotation], ":null") {
+		_, ours := in.(v1alpha1.Object)
+		hasNulls := strings.Contains(annotations[corev1.LastAppliedConfigAnnotation], ":null")
+		if !ours || !hasNulls {
 			delete(annotations, corev1.LastAppliedConfigAnnotation)
 		}
 		if len(annotations) == 0 {

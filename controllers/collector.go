@@ -16,7 +16,8 @@ import (
 
 var (
 	objectsDesc = prometheus.NewDesc("tenantlink_objects",
-		"Objects by the reason on Ready, and by state: ready, reconciling, stalled or suspended.", []string{"kind", "reason", "state"}, nil)
+		"Objects by the reason on Ready, and by state: ready, reconciling, stalled or suspended.",
+		[]string{"kind", "reason", "state"}, nil)
 	joinAgeDesc = prometheus.NewDesc("tenantlink_join_pending_seconds",
 		"How long ago a join that is not yet active was requested.", []string{"connection"}, nil)
 	brakeDesc = prometheus.NewDesc("tenantlink_removal_brake_engaged",
@@ -63,7 +64,8 @@ func (c objectCollector) Collect(out chan<- prometheus.Metric) {
 			out <- prometheus.MustNewConstMetric(brakeDesc, prometheus.GaugeValue, engaged, connection.Name)
 		}
 		if expiry := connection.Status.CertificateExpiresAt; expiry != nil {
-			out <- prometheus.MustNewConstMetric(certificateDesc, prometheus.GaugeValue, float64(expiry.Unix()), connection.Name)
+			out <- prometheus.MustNewConstMetric(certificateDesc,
+				prometheus.GaugeValue, float64(expiry.Unix()), connection.Name)
 		}
 	}
 	joinAges := map[string]time.Duration{}
@@ -81,7 +83,8 @@ func (c objectCollector) Collect(out chan<- prometheus.Metric) {
 		}
 	}
 	for labels, count := range counts {
-		out <- prometheus.MustNewConstMetric(objectsDesc, prometheus.GaugeValue, float64(count), labels.kind, labels.reason, labels.state)
+		out <- prometheus.MustNewConstMetric(objectsDesc, prometheus.GaugeValue,
+			float64(count), labels.kind, labels.reason, labels.state)
 	}
 	for connection, age := range joinAges {
 		out <- prometheus.MustNewConstMetric(joinAgeDesc, prometheus.GaugeValue, age.Seconds(), connection)

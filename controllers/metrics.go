@@ -29,7 +29,8 @@ func NewMetrics(registry prometheus.Registerer) *Metrics {
 	return &Metrics{
 		registry: registry,
 		requests: factory.NewCounterVec(prometheus.CounterOpts{
-			Name: "tenantlink_graph_requests_total", Help: "Requests to Graph, each item of a batch on its own. Status 0 means no reply.",
+			Name: "tenantlink_graph_requests_total",
+			Help: "Requests to Graph, each item of a batch on its own. Status 0 means no reply.",
 		}, []string{"tenant", "operation", "status"}),
 		latency: factory.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "tenantlink_graph_request_duration_seconds", Help: "How long Graph took to answer.",
@@ -39,13 +40,15 @@ func NewMetrics(registry prometheus.Registerer) *Metrics {
 			Name: "tenantlink_graph_throttled_total", Help: "Requests that Graph answered with 429.",
 		}, []string{"tenant"}),
 		drift: factory.NewCounterVec(prometheus.CounterOpts{
-			Name: "tenantlink_drift_found_total", Help: "Routine checks that found Graph changed behind the operator's back.",
+			Name: "tenantlink_drift_found_total",
+			Help: "Routine checks that found Graph changed behind the operator's back.",
 		}, []string{"tenant", "kind"}),
 		widened: factory.NewCounterVec(prometheus.CounterOpts{
 			Name: "tenantlink_access_widened_total", Help: "Writes to Graph by which someone gained access.",
 		}, []string{"tenant", "kind"}),
 		lastChecks: factory.NewGaugeVec(prometheus.GaugeOpts{
-			Name: "tenantlink_last_check_timestamp_seconds", Help: "When an object of the kind last read Graph without error.",
+			Name: "tenantlink_last_check_timestamp_seconds",
+			Help: "When an object of the kind last read Graph without error.",
 		}, []string{"tenant", "kind"}),
 	}
 }

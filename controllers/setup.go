@@ -76,7 +76,8 @@ func Setup(ctx context.Context, mgr ctrl.Manager, options Options) error {
 // installPoll is how often the manager looks for a kind that the cluster did not serve.
 const installPoll = 5 * time.Second
 
-// serveWhenInstalled keeps one kind whose CRD or role is missing, as when the image is upgraded first, from stopping the others.
+// serveWhenInstalled keeps one kind whose CRD or role is missing, as when the image is upgraded first,
+// from stopping the others.
 func (w *wiring) serveWhenInstalled(ctx context.Context, mgr ctrl.Manager, kind converge.Kind) error {
 	probe := func(ctx context.Context) error {
 		_, err := lookup.List(ctx, mgr.GetAPIReader(), kind, client.Limit(1))
@@ -93,12 +94,13 @@ func (w *wiring) serveWhenInstalled(ctx context.Context, mgr ctrl.Manager, kind 
 	if !lookup.IsGone(err) && !apierrors.IsForbidden(err) {
 		return serve(ctx)
 	}
-	mgr.GetLogger().Error(err, "A kind is not served until its CRD and the manager's role are installed", "kind", kind.Name)
+	mgr.GetLogger().Error(err,
+		"A kind is not served until its CRD and the manager's role are installed", "kind", kind.Name)
 	w.store.SetServed(kind.Name, false)
 	return mgr.Add(manager.RunnableFunc(func(ctx context.Context) error {
-		wait.PollUntilContextCancel(ctx, installPoll, false, func(ctx context.Context) (bool, error) { return probe(ctx) == nil, nil }) //nolint:errcheck // It fails only on shutdown.
-		if ctx.Err() != nil {
-			return nil
+		isInstalled := func(ctx context.Context) (bool, error) { return probe(ctx) == nil, nil }
+		if err := wait.PollUntilContextCancel(ctx, installPoll, false, isInstalled); err != nil {
+			return nil // It fails only on shutdown.
 		}
 		return serve(ctx)
 	}))

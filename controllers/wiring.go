@@ -29,13 +29,20 @@ type wiring struct {
 }
 
 func wire(options Options, cached client.Client, live client.Reader, events record.EventRecorder) *wiring {
-	w := &wiring{store: lookup.New(cached, kinds.All), reconcilers: map[v1alpha1.Kind]*managed.Reconciler{}, timers: map[v1alpha1.Kind]*queue.Timers{}}
-	w.shard = &shard.Shard{Selector: options.ConnectionSelector, Namespace: options.Namespace, Live: live, Store: w.store, Clock: options.Clock}
+	w := &wiring{
+		store: lookup.New(cached, kinds.All), reconcilers: map[v1alpha1.Kind]*managed.Reconciler{},
+		timers: map[v1alpha1.Kind]*queue.Timers{},
+	}
+	w.shard = &shard.Shard{
+		Selector: options.ConnectionSelector, Namespace: options.Namespace,
+		Live: live, Store: w.store, Clock: options.Clock,
+	}
 	if w.shard.Selector == nil {
 		w.shard.Selector = labels.Everything()
 	}
 	clients := &connection.Clients{
-		Graph: options.Graph, Shard: w.shard, Secrets: cached, Namespace: options.Namespace, FederatedTokenFile: options.FederatedTokenFile,
+		Graph: options.Graph, Shard: w.shard, Secrets: cached,
+		Namespace: options.Namespace, FederatedTokenFile: options.FederatedTokenFile,
 	}
 	w.connections = connection.NewReconciler(connection.Config{
 		Client: cached, Live: live, Events: events, Clock: options.Clock, Timers: queue.NewTimers(options.Clock),
@@ -46,8 +53,12 @@ func wire(options Options, cached client.Client, live client.Reader, events reco
 		w.reconcilers[kind.Name] = managed.NewReconciler(managed.Config{
 			Kind: kind, Client: cached, Live: live, Events: events, Clock: options.Clock, Timers: w.timers[kind.Name],
 			Store: w.store, Shard: w.shard, HandoverGrace: options.HandoverGrace,
-			GraphClient: clients.Get, AskBrake: w.connections.AskBrake, RecheckConnection: w.connections.Recheck, Refresh: w.refresh,
-			Metrics: managed.Metrics{Checked: options.Metrics.checked, DriftFound: options.Metrics.driftFound, Widened: options.Metrics.accessWidened},
+			GraphClient: clients.Get, AskBrake: w.connections.AskBrake,
+			RecheckConnection: w.connections.Recheck, Refresh: w.refresh,
+			Metrics: managed.Metrics{
+				Checked: options.Metrics.checked, DriftFound: options.Metrics.driftFound,
+				Widened: options.Metrics.accessWidened,
+			},
 		})
 	}
 	w.collector = objectCollector{store: w.store, shard: w.shard, clock: options.Clock}

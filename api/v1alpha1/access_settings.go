@@ -102,12 +102,15 @@ type AppServiceConnectSetting struct {
 func (s *AccessSettings) Rules() map[string]*AccessRule {
 	rules := map[string]*AccessRule{}
 	for name, setting := range map[SettingName]*B2BSetting{
-		SettingB2BCollaborationInbound: s.B2BCollaborationInbound, SettingB2BCollaborationOutbound: s.B2BCollaborationOutbound,
-		SettingB2BDirectConnectInbound: s.B2BDirectConnectInbound, SettingB2BDirectConnectOutbound: s.B2BDirectConnectOutbound,
-		SettingTenantRestrictions: s.TenantRestrictions,
+		SettingB2BCollaborationInbound:  s.B2BCollaborationInbound,
+		SettingB2BCollaborationOutbound: s.B2BCollaborationOutbound,
+		SettingB2BDirectConnectInbound:  s.B2BDirectConnectInbound,
+		SettingB2BDirectConnectOutbound: s.B2BDirectConnectOutbound,
+		SettingTenantRestrictions:       s.TenantRestrictions,
 	} {
 		if setting != nil {
-			rules[string(name)+".usersAndGroups"], rules[string(name)+".applications"] = &setting.UsersAndGroups, &setting.Applications
+			rules[string(name)+".usersAndGroups"], rules[string(name)+".applications"] = &setting.UsersAndGroups,
+				&setting.Applications
 		}
 	}
 	if setting := s.M365CollaborationInbound; setting != nil {

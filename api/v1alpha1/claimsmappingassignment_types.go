@@ -9,7 +9,8 @@ import (
 type ClaimsMappingAssignmentSpec struct {
 	CommonSpec `json:",inline"`
 
-	// The service principal (enterprise application) that gets the policy. Immutable, but it may be named the other way.
+	// The service principal (enterprise application) that gets the policy.
+	// Immutable, but it may be named the other way.
 	ServicePrincipal ServicePrincipalReference `json:"servicePrincipal"`
 
 	// The policy: an existing one by id, or a definition that this object owns.

@@ -162,7 +162,9 @@ func (h *Health) NewRequest(requests ReconcileRequests) string {
 // RequestsOf returns the values of an object's reconcile annotations.
 func RequestsOf(obj metav1.Object) ReconcileRequests {
 	annotations := obj.GetAnnotations()
-	return ReconcileRequests{Tenantlink: annotations[ReconcileAtAnnotation], Flux: annotations[FluxRequestedAtAnnotation]}
+	return ReconcileRequests{
+		Tenantlink: annotations[ReconcileAtAnnotation], Flux: annotations[FluxRequestedAtAnnotation],
+	}
 }
 
 // ReconcileRequests holds the values of the two annotations that request a reconcile.

@@ -14,7 +14,8 @@ type CrossTenantPartnerPolicySpec struct {
 	// +optional
 	TenantID GUID `json:"tenantId,omitempty"`
 
-	// A verified domain of the partner. It is resolved once, to status.tenantId. Immutable, but tenantId may take its place.
+	// A verified domain of the partner. It is resolved once, to status.tenantId.
+	// Immutable, but tenantId may take its place.
 	// +optional
 	// +kubebuilder:validation:MaxLength=253
 	// +kubebuilder:validation:XValidation:rule="self.matches('^([a-zA-Z0-9]([-a-zA-Z0-9]*[a-zA-Z0-9])?[.])+[a-zA-Z][-a-zA-Z0-9]*$')",message="must be a bare domain name such as fabrikam.com, with an international name in its xn-- form"

@@ -45,11 +45,13 @@ type CrossTenantSyncSpec struct {
 	// +optional
 	UserType UserType `json:"userType,omitempty"`
 
-	// Whether the accounts show in the target's address list. Left out, the present value stays, which for a new configuration is true.
+	// Whether the accounts show in the target's address list.
+	// Left out, the present value stays, which for a new configuration is true.
 	// +optional
 	ShowInAddressList *bool `json:"showInAddressList,omitempty"`
 
-	// Narrows the scope to the users whom any one of these admits. Under exclusive, an empty list asks for no filter at all.
+	// Narrows the scope to the users whom any one of these admits.
+	// Under exclusive, an empty list asks for no filter at all.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=20
@@ -59,7 +61,8 @@ type CrossTenantSyncSpec struct {
 	// +optional
 	Paused bool `json:"paused,omitempty"`
 
-	// A cycle that would delete or disable this many accounts does neither, and Microsoft quarantines the job. It cannot be turned off.
+	// A cycle that would delete or disable this many accounts does neither, and Microsoft quarantines the job.
+	// It cannot be turned off.
 	// +optional
 	// +kubebuilder:default=500
 	// +kubebuilder:validation:Minimum=1
@@ -116,7 +119,8 @@ type FilterClause struct {
 	// +kubebuilder:validation:XValidation:rule="self.matches('^[A-Za-z][A-Za-z0-9_]*$')",message="must be the name of an attribute, such as department; expressions are not supported"
 	Attribute string `json:"attribute"`
 
-	// Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS FALSE, IS NULL or IS NOT NULL.
+	// Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS
+	// FALSE, IS NULL or IS NOT NULL.
 	// Any other is sent with a warning.
 	// +kubebuilder:validation:MinLength=1
 	// +kubebuilder:validation:MaxLength=64
@@ -223,7 +227,8 @@ type Hold struct {
 	// A digest of what is held, so that an approval releases nothing else.
 	Digest string `json:"digest"`
 
-	// How many people would lose their account, or their place in the channel. It is absent when they cannot be counted.
+	// How many people would lose their account, or their place in the channel.
+	// It is absent when they cannot be counted.
 	// +optional
 	Accounts *int32 `json:"accounts,omitempty"`
 
@@ -287,7 +292,8 @@ type CrossTenantSyncStatus struct {
 	// +optional
 	LastHandledApproval string `json:"lastHandledApproval,omitempty"`
 
-	// A digest of what Graph showed when all of the configuration last matched. While it holds, a routine check skips the costly reads.
+	// A digest of what Graph showed when all of the configuration last matched.
+	// While it holds, a routine check skips the costly reads.
 	// +optional
 	CheckedDigest string `json:"checkedDigest,omitempty"`
 }

@@ -76,7 +76,8 @@ func run(ctx context.Context, s *settings) error {
 	if err != nil {
 		return err
 	}
-	ctrl.Log.Info("Starting tenantlink", "version", version.String(), "namespace", s.namespace, "connectionSelector", s.selector.String())
+	ctrl.Log.Info("Starting tenantlink", "version", version.String(),
+		"namespace", s.namespace, "connectionSelector", s.selector.String())
 	return mgr.Start(ctx)
 }
 

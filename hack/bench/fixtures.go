@@ -32,7 +32,10 @@ func tenantID(n int) string { return guid("1", n) }
 func world(managed, partners int) []graphsim.Tenant {
 	var tenants []graphsim.Tenant
 	for n := range managed {
-		tenants = append(tenants, graphsim.Tenant{ID: tenantID(n), Apps: []graphsim.App{{ClientID: clientID, Secret: clientSecret, Permissions: graphsim.AllPermissions()}}})
+		tenants = append(tenants, graphsim.Tenant{
+			ID:   tenantID(n),
+			Apps: []graphsim.App{{ClientID: clientID, Secret: clientSecret, Permissions: graphsim.AllPermissions()}},
+		})
 	}
 	for n := range partners {
 		tenants = append(tenants, graphsim.Tenant{ID: guid("2", n)})
@@ -45,7 +48,8 @@ func worldWithPartners(count int) []graphsim.Tenant {
 	tenants := world(1, count)
 	for n := range count {
 		tenants[0].Partners = append(tenants[0].Partners, graphsim.Partner{
-			TenantID: guid("2", n), B2BDirectConnectInbound: graphsim.AllowAll(), InboundTrust: &graphsim.InboundTrust{IsMFAAccepted: true},
+			TenantID: guid("2", n), B2BDirectConnectInbound: graphsim.AllowAll(),
+			InboundTrust: &graphsim.InboundTrust{IsMFAAccepted: true},
 		})
 	}
 	return tenants
@@ -58,7 +62,9 @@ func commonSpec(tenant string, interval v1alpha1.Duration) v1alpha1.CommonSpec {
 func partnerPolicies(tenant string, count int, interval v1alpha1.Duration) (objects []client.Object) {
 	for n := range count {
 		objects = append(objects, &v1alpha1.CrossTenantPartnerPolicy{
-			ObjectMeta: metav1.ObjectMeta{Namespace: namespace, Name: fmt.Sprintf("t%s-partner-%d", tenant[len(tenant)-3:], n)},
+			ObjectMeta: metav1.ObjectMeta{
+				Namespace: namespace, Name: fmt.Sprintf("t%s-partner-%d", tenant[len(tenant)-3:], n),
+			},
 			Spec: v1alpha1.CrossTenantPartnerPolicySpec{
 				CommonSpec: commonSpec(tenant, interval), TenantID: v1alpha1.GUID(guid("2", n)),
 				B2BSettings: v1alpha1.B2BSettings{
@@ -71,7 +77,8 @@ func partnerPolicies(tenant string, count int, interval v1alpha1.Duration) (obje
 	return objects
 }
 
-// worldWithApplications has a policy, and service principals that lack it: half with a signing key, half with acceptMappedClaims.
+// worldWithApplications has a policy, and service principals that lack it: half with a signing key,
+// half with acceptMappedClaims.
 func worldWithApplications(count int) []graphsim.Tenant {
 	tenants := world(1, 0)
 	tenants[0].ClaimsPolicies = []graphsim.ClaimsPolicy{{ID: policyID, DisplayName: "Employee id"}}
@@ -81,7 +88,9 @@ func worldWithApplications(count int) []graphsim.Tenant {
 			principal.Keys = []graphsim.Key{{}}
 		}
 		tenants[0].ServicePrincipals = append(tenants[0].ServicePrincipals, principal)
-		tenants[0].Applications = append(tenants[0].Applications, graphsim.Application{AppID: principal.AppID, AcceptMappedClaims: ptr.To(n%2 == 1)})
+		tenants[0].Applications = append(tenants[0].Applications, graphsim.Application{
+			AppID: principal.AppID, AcceptMappedClaims: ptr.To(n%2 == 1),
+		})
 	}
 	return tenants
 }
@@ -117,7 +126,9 @@ func worldWithPolicyEach(count int) []graphsim.Tenant {
 	tenants := worldWithApplications(count)
 	for n, obj := range assignments(count, "") {
 		name := obj.GetName() + claims.MarkerPrefix + converge.Digest(namespace, obj.GetName(), guid("4", n)) + "]"
-		tenants[0].ClaimsPolicies = append(tenants[0].ClaimsPolicies, graphsim.ClaimsPolicy{ID: guid("5", n), DisplayName: name, Definition: definition})
+		tenants[0].ClaimsPolicies = append(tenants[0].ClaimsPolicies, graphsim.ClaimsPolicy{
+			ID: guid("5", n), DisplayName: name, Definition: definition,
+		})
 		tenants[0].ServicePrincipals[n].ClaimsPolicies = []string{guid("5", n)}
 	}
 	return tenants

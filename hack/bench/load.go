@@ -71,7 +71,8 @@ func runLarge(ctx context.Context, r *rig, s size, f *figures) error {
 	}
 	afterChecks, err := r.residentMiB(ctx)
 	slices.Sort(latencies)
-	f.scaledMemory, f.edits, f.editP99 = max(f.scaledMemory, afterChecks), len(latencies), latencies[(len(latencies)*99+99)/100-1]
+	f.scaledMemory, f.edits, f.editP99 = max(f.scaledMemory, afterChecks),
+		len(latencies), latencies[(len(latencies)*99+99)/100-1]
 	f.throttled += float64(r.Graph.Stats().Throttled)
 	return err
 }

@@ -72,13 +72,25 @@ type measurement struct {
 func measure(ctx context.Context, s size, only *regexp.Regexp) (results, error) {
 	all := results{of: map[subject]*figures{manager: {}, floor: {}}, ran: map[string]bool{}}
 	for _, m := range []measurement{
-		{newPartners, []subject{floor, manager}, func() []graphsim.Tenant { return world(1, s.objects) }, createPartners},
-		{existingPartners, []subject{manager}, func() []graphsim.Tenant { return worldWithPartners(s.objects) }, adoptAndCheckPartners},
-		{partnersAtStart, []subject{manager}, func() []graphsim.Tenant { return worldWithPartners(s.objects) }, adoptAtStart},
-		{sharedPolicy, []subject{manager}, func() []graphsim.Tenant { return worldWithApplications(s.objects) }, assignSharedPolicy},
-		{policyEach, []subject{manager}, func() []graphsim.Tenant { return worldWithPolicyEach(s.objects) }, checkOwnPolicies},
+		{newPartners, []subject{floor, manager}, func() []graphsim.Tenant {
+			return world(1, s.objects)
+		}, createPartners},
+		{existingPartners, []subject{manager}, func() []graphsim.Tenant {
+			return worldWithPartners(s.objects)
+		}, adoptAndCheckPartners},
+		{partnersAtStart, []subject{manager}, func() []graphsim.Tenant {
+			return worldWithPartners(s.objects)
+		}, adoptAtStart},
+		{sharedPolicy, []subject{manager}, func() []graphsim.Tenant {
+			return worldWithApplications(s.objects)
+		}, assignSharedPolicy},
+		{policyEach, []subject{manager}, func() []graphsim.Tenant {
+			return worldWithPolicyEach(s.objects)
+		}, checkOwnPolicies},
 		{mesh, []subject{floor, manager}, func() []graphsim.Tenant { return world(s.meshTenants, 0) }, createMesh},
-		{isolation, []subject{manager}, func() []graphsim.Tenant { return world(isolationTenants, s.objects) }, isolate},
+		{isolation, []subject{manager}, func() []graphsim.Tenant {
+			return world(isolationTenants, s.objects)
+		}, isolate},
 		{largeRun, []subject{manager}, func() []graphsim.Tenant { return worldWithPartners(s.scaled) }, runLarge},
 	} {
 		for _, who := range m.subjects {
@@ -87,7 +99,9 @@ func measure(ctx context.Context, s size, only *regexp.Regexp) (results, error) 
 				continue
 			}
 			log.Println("Measuring", name)
-			if err := withRig(ctx, who, m.tenants(), func(ctx context.Context, r *rig) error { return m.run(ctx, r, s, all.of[who]) }); err != nil {
+			if err := withRig(ctx, who, m.tenants(), func(ctx context.Context, r *rig) error {
+				return m.run(ctx, r, s, all.of[who])
+			}); err != nil {
 				return all, fmt.Errorf("%s: %w", name, err)
 			}
 			all.ran[name] = true
@@ -141,7 +155,9 @@ func assignSharedPolicy(ctx context.Context, r *rig, s size, f *figures) error {
 	}
 	f.plan = r.spent(f).per(s.objects)
 	for _, obj := range objects {
-		if err := r.Client.Patch(ctx, obj, client.RawPatch(types.MergePatchType, fmt.Appendf(nil, `{"spec":{"interval":%q}}`, s.interval))); err != nil {
+		if err := r.Client.Patch(ctx, obj,
+			client.RawPatch(types.MergePatchType,
+				fmt.Appendf(nil, `{"spec":{"interval":%q}}`, s.interval))); err != nil {
 			return err
 		}
 	}

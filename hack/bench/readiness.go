@@ -39,7 +39,9 @@ func watchReadiness(ctx context.Context, config *rest.Config) (*readiness, error
 	if err := v1alpha1.AddToScheme(scheme); err != nil {
 		return nil, err
 	}
-	informers, err := cache.New(config, cache.Options{Scheme: scheme, DefaultTransform: cache.TransformStripManagedFields()})
+	informers, err := cache.New(config, cache.Options{
+		Scheme: scheme, DefaultTransform: cache.TransformStripManagedFields(),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +62,9 @@ func watchReadiness(ctx context.Context, config *rest.Config) (*readiness, error
 		if err != nil {
 			return nil, err
 		}
-		if _, err := informer.AddEventHandler(toolscache.ResourceEventHandlerFuncs{AddFunc: note, UpdateFunc: func(_, item any) { note(item) }}); err != nil {
+		if _, err := informer.AddEventHandler(toolscache.ResourceEventHandlerFuncs{
+			AddFunc: note, UpdateFunc: func(_, item any) { note(item) },
+		}); err != nil {
 			return nil, err
 		}
 	}
@@ -71,11 +75,12 @@ func watchReadiness(ctx context.Context, config *rest.Config) (*readiness, error
 
 // await returns when the object's present generation turned Ready.
 func (r *readiness) await(ctx context.Context, obj client.Object) (at time.Time, err error) {
-	err = wait.PollUntilContextTimeout(ctx, 20*time.Millisecond, 15*time.Minute, true, func(context.Context) (bool, error) {
-		seen, ok := r.at.Load(versionOf(obj))
-		at, _ = seen.(time.Time)
-		return ok, nil
-	})
+	err = wait.PollUntilContextTimeout(ctx, 20*time.Millisecond,
+		15*time.Minute, true, func(context.Context) (bool, error) {
+			seen, ok := r.at.Load(versionOf(obj))
+			at, _ = seen.(time.Time)
+			return ok, nil
+		})
 	if err != nil {
 		return at, fmt.Errorf("%s did not turn Ready: %w", obj.GetName(), err)
 	}
@@ -102,7 +107,8 @@ func (r *rig) converge(ctx context.Context, objects []client.Object) (time.Durat
 	return last.Sub(begun), err
 }
 
-// convergeFromStart creates the objects while the subject is stopped, and returns the time from its start to the last Ready.
+// convergeFromStart creates the objects while the subject is stopped, and returns the time from
+// its start to the last Ready.
 func (r *rig) convergeFromStart(ctx context.Context, objects []client.Object) (time.Duration, error) {
 	if err := errors.Join(r.stop(), r.create(ctx, objects)); err != nil {
 		return 0, err
@@ -130,9 +136,10 @@ func (r *rig) awaitAll(ctx context.Context, objects []client.Object) (last time.
 
 // awaitConfirmed returns when no object has a write left that a read must show.
 func (r *rig) awaitConfirmed(ctx context.Context) error {
-	return wait.PollUntilContextTimeout(ctx, 100*time.Millisecond, 15*time.Minute, true, func(context.Context) (bool, error) {
-		confirmed := true
-		r.ready.unconfirmed.Range(func(any, any) bool { confirmed = false; return false })
-		return confirmed, nil
-	})
+	return wait.PollUntilContextTimeout(ctx, 100*time.Millisecond,
+		15*time.Minute, true, func(context.Context) (bool, error) {
+			confirmed := true
+			r.ready.unconfirmed.Range(func(any, any) bool { confirmed = false; return false })
+			return confirmed, nil
+		})
 }

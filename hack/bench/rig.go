@@ -47,7 +47,9 @@ type rig struct {
 }
 
 // withRig runs one measurement in a rig of its own.
-func withRig(ctx context.Context, who subject, tenants []graphsim.Tenant, measure func(context.Context, *rig) error) (err error) {
+func withRig(
+	ctx context.Context, who subject, tenants []graphsim.Tenant, measure func(context.Context, *rig) error,
+) (err error) {
 	s, err := stack.Start(ctx, stack.Options{
 		Graph:        graphsim.Config{Tenants: tenants, Latency: 50 * time.Millisecond, PageSize: 100},
 		GraphOptions: []graphsim.Option{graphsim.WithRecordLimit(0)},
@@ -89,7 +91,8 @@ func (r *rig) start(ctx context.Context) (err error) {
 }
 
 func (r *rig) buildFloor(ctx context.Context) error {
-	if output, err := exec.CommandContext(ctx, "go", "build", "-C", r.Root, "-o", r.Dir, "./hack/bench/floor").CombinedOutput(); err != nil {
+	if output, err := exec.CommandContext(ctx, "go", "build", "-C", r.Root,
+		"-o", r.Dir, "./hack/bench/floor").CombinedOutput(); err != nil {
 		return fmt.Errorf("build the floor: %w: %s", err, output)
 	}
 	return nil
@@ -120,8 +123,11 @@ func (r *rig) plan(ctx context.Context, objects []client.Object) error {
 	if err != nil {
 		return err
 	}
-	command := exec.CommandContext(ctx, plugin, "plan", "-f", "-", "--graph-endpoint", r.Graph.URL(), "--login-endpoint", r.Graph.URL(), "--ca-file", r.Graph.CAFile)
-	command.Stdin, command.Env = &input, []string{"AZURE_TENANT_ID=" + tenantID(0), "AZURE_CLIENT_ID=" + clientID, "AZURE_CLIENT_SECRET=" + clientSecret}
+	command := exec.CommandContext(ctx, plugin, "plan", "-f", "-", "--graph-endpoint", r.Graph.URL(),
+		"--login-endpoint", r.Graph.URL(), "--ca-file", r.Graph.CAFile)
+	command.Stdin, command.Env = &input, []string{
+		"AZURE_TENANT_ID=" + tenantID(0), "AZURE_CLIENT_ID=" + clientID, "AZURE_CLIENT_SECRET=" + clientSecret,
+	}
 	if output, err := command.CombinedOutput(); err != nil {
 		return fmt.Errorf("plan: %w: %.1000s", err, output)
 	}
@@ -141,11 +147,12 @@ func (r *rig) connect(ctx context.Context, tenants []graphsim.Tenant) error {
 		if len(tenant.Apps) == 0 {
 			continue
 		}
-		connection := &v1alpha1.TenantConnection{ObjectMeta: metav1.ObjectMeta{Name: tenant.ID}, Spec: v1alpha1.TenantConnectionSpec{
-			TenantID: v1alpha1.GUID(tenant.ID), ClientID: clientID,
-			Auth:   v1alpha1.Auth{ClientSecret: &v1alpha1.SecretKeyReference{SecretReference: v1alpha1.SecretReference{Name: secret.Name}}},
-			Access: []v1alpha1.AccessGrant{{Namespaces: []string{namespace}}},
-		}}
+		connection := &v1alpha1.TenantConnection{ObjectMeta: metav1.ObjectMeta{Name: tenant.ID},
+			Spec: v1alpha1.TenantConnectionSpec{
+				TenantID: v1alpha1.GUID(tenant.ID), ClientID: clientID,
+				Auth:   v1alpha1.Auth{ClientSecret: &v1alpha1.SecretKeyReference{SecretReference: v1alpha1.SecretReference{Name: secret.Name}}},
+				Access: []v1alpha1.AccessGrant{{Namespaces: []string{namespace}}},
+			}}
 		if err := r.Client.Create(ctx, connection); err != nil {
 			return err
 		}

@@ -36,27 +36,53 @@ func (r results) rows(s size) []row {
 		}}
 	}
 	return []row{
-		counted(fmt.Sprintf("Per claims assignment, %d sharing one policy: first apply", s.objects), sharedPolicy, func(f *figures) cost { return f.firstApply }),
+		counted(fmt.Sprintf("Per claims assignment, %d sharing one policy: first apply", s.objects),
+			sharedPolicy, func(f *figures) cost { return f.firstApply }),
 		counted("The same, one drift check", sharedPolicy, func(f *figures) cost { return f.sharedCheck }),
 		counted("The same, `plan` with no change", sharedPolicy, func(f *figures) cost { return f.plan }),
-		counted("The same with a policy each, one drift check", policyEach, func(f *figures) cost { return f.ownCheck }),
-		counted("Per unchanged partner, one drift check", existingPartners, func(f *figures) cost { return f.partnerCheck }),
-		counted(fmt.Sprintf("Adopting %d partners that exist when the manager starts", s.objects), partnersAtStart, func(f *figures) cost { return f.adoptExisting }),
-		counted("The same while they are being created", existingPartners, func(f *figures) cost { return f.adoptArriving }),
-		counted(fmt.Sprintf("Reads per new partner, in a full mesh of %d tenants", s.meshTenants), mesh, func(f *figures) cost { return f.meshReads }),
-		figure("That mesh, from the manager's start to all Ready", "%.0f s", []string{mesh}, func(f *figures) float64 { return f.meshTime }),
-		figure("Its peak resident memory", "%.0f MiB", []string{mesh}, func(f *figures) float64 { return f.meshMemory }),
-		figure("Writes to Graph in a round of checks", "%.0f", rounds, func(f *figures) float64 { return f.graphWrites }),
-		figure("Writes to the API server in a round of checks", "%.0f", rounds, func(f *figures) float64 { return f.apiWrites }),
-		figure(fmt.Sprintf("%d new partners, apply to all Ready", s.objects), "%.1f s", []string{newPartners}, func(f *figures) float64 { return f.createTime }),
-		figure(fmt.Sprintf("Resident memory at %d objects", s.objects), "%.0f MiB", []string{newPartners}, func(f *figures) float64 { return f.memory }),
-		figure(fmt.Sprintf("Resident memory at %d objects", s.scaled), "%.0f MiB", []string{largeRun}, func(f *figures) float64 { return f.scaledMemory }),
-		figure(fmt.Sprintf("Time to adopt %d against %d (%.0f s and %.1f s)", s.scaled, s.objects, own.scaledAdoptTime, own.adoptTime),
+		counted("The same with a policy each, one drift check", policyEach, func(f *figures) cost {
+			return f.ownCheck
+		}),
+		counted("Per unchanged partner, one drift check", existingPartners, func(f *figures) cost {
+			return f.partnerCheck
+		}),
+		counted(fmt.Sprintf("Adopting %d partners that exist when the manager starts", s.objects),
+			partnersAtStart, func(f *figures) cost { return f.adoptExisting }),
+		counted("The same while they are being created", existingPartners, func(f *figures) cost {
+			return f.adoptArriving
+		}),
+		counted(fmt.Sprintf("Reads per new partner, in a full mesh of %d tenants", s.meshTenants),
+			mesh, func(f *figures) cost { return f.meshReads }),
+		figure("That mesh, from the manager's start to all Ready",
+			"%.0f s", []string{mesh}, func(f *figures) float64 { return f.meshTime }),
+		figure("Its peak resident memory", "%.0f MiB", []string{mesh}, func(f *figures) float64 {
+			return f.meshMemory
+		}),
+		figure("Writes to Graph in a round of checks", "%.0f", rounds, func(f *figures) float64 {
+			return f.graphWrites
+		}),
+		figure("Writes to the API server in a round of checks", "%.0f", rounds, func(f *figures) float64 {
+			return f.apiWrites
+		}),
+		figure(fmt.Sprintf("%d new partners, apply to all Ready", s.objects),
+			"%.1f s", []string{newPartners}, func(f *figures) float64 { return f.createTime }),
+		figure(fmt.Sprintf("Resident memory at %d objects", s.objects),
+			"%.0f MiB", []string{newPartners}, func(f *figures) float64 { return f.memory }),
+		figure(fmt.Sprintf("Resident memory at %d objects", s.scaled),
+			"%.0f MiB", []string{largeRun}, func(f *figures) float64 { return f.scaledMemory }),
+		figure(fmt.Sprintf("Time to adopt %d against %d (%.0f s and %.1f s)",
+			s.scaled, s.objects, own.scaledAdoptTime, own.adoptTime),
 			"%.1f times", []string{largeRun}, func(f *figures) float64 { return f.scaledAdoptTime / f.adoptTime }),
-		figure(fmt.Sprintf("An edit during a check of %d, to Ready (p99 of %d)", s.scaled, own.edits), "%.2f s", []string{largeRun}, func(f *figures) float64 { return f.editP99 }),
-		figure("A healthy tenant's time while another is throttled", "%.2f times", []string{isolation}, func(f *figures) float64 { return f.whileThrottled }),
-		figure("The same while another hangs", "%.2f times", []string{isolation}, func(f *figures) float64 { return f.whileHung }),
-		figure("429s caused", "%.0f", append(rounds, partnersAtStart, mesh, largeRun), func(f *figures) float64 { return f.throttled }),
+		figure(fmt.Sprintf("An edit during a check of %d, to Ready (p99 of %d)", s.scaled, own.edits),
+			"%.2f s", []string{largeRun}, func(f *figures) float64 { return f.editP99 }),
+		figure("A healthy tenant's time while another is throttled",
+			"%.2f times", []string{isolation}, func(f *figures) float64 { return f.whileThrottled }),
+		figure("The same while another hangs", "%.2f times", []string{isolation}, func(f *figures) float64 {
+			return f.whileHung
+		}),
+		figure("429s caused", "%.0f", append(rounds, partnersAtStart, mesh, largeRun), func(f *figures) float64 {
+			return f.throttled
+		}),
 	}
 }
 
@@ -64,7 +90,8 @@ func (r results) rows(s size) []row {
 func (r results) table(s size) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d cores, %s/%s, %s\n\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
-	text.WriteString("Requests are counted as Graph counts them, with resource units in brackets.\n\n| Measure | tenantlink | Floor |\n|---|---|---|\n")
+	text.WriteString("Requests are counted as Graph counts them, " +
+		"with resource units in brackets.\n\n| Measure | tenantlink | Floor |\n|---|---|---|\n")
 	for _, row := range r.rows(s) {
 		cells := make([]string, 2)
 		for i, who := range []subject{manager, floor} {

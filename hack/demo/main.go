@@ -64,7 +64,8 @@ func main() {
 		fmt.Fprintln(os.Stderr, "\ndemo:", err)
 		os.Exit(1)
 	case !*sandbox:
-		fmt.Printf("\nDone in %s. No real tenant was involved. To try things yourself: make sandbox\n", time.Since(began).Round(time.Second))
+		fmt.Printf("\nDone in %s. No real tenant was involved. To try things yourself: make sandbox\n",
+			time.Since(began).Round(time.Second))
 	}
 }
 

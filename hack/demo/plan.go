@@ -17,10 +17,13 @@ func (d *demo) plan(ctx context.Context) error {
 		return err
 	}
 	url := d.stack.Graph.URL()
-	cmd := exec.CommandContext(ctx, plugin, "plan", "-f", "config/samples", "--graph-endpoint", url, "--login-endpoint", url, "--ca-file", d.stack.Graph.CAFile)
+	cmd := exec.CommandContext(ctx, plugin, "plan", "-f", "config/samples",
+		"--graph-endpoint", url, "--login-endpoint", url, "--ca-file", d.stack.Graph.CAFile)
 	cmd.Dir = d.stack.Root
 	// The plugin never reads a Secret. These are the ones in tenants.yaml, one for each TenantConnection.
-	cmd.Env = []string{"AZURE_CLIENT_SECRET_CONTOSO=emulated-contoso-secret", "AZURE_CLIENT_SECRET_FABRIKAM=emulated-fabrikam-secret"}
+	cmd.Env = []string{
+		"AZURE_CLIENT_SECRET_CONTOSO=emulated-contoso-secret", "AZURE_CLIENT_SECRET_FABRIKAM=emulated-fabrikam-secret",
+	}
 	say("$ kubectl tenantlink plan -f config/samples")
 	out, err := cmd.CombinedOutput()
 	say("%s", out)

@@ -63,7 +63,10 @@ func (d *demo) showStrangers(context.Context) error {
 		"@odata.type": "#microsoft.graph.aadUserConversationMember", "roles": [], "tenantId": "`+fabrikamID+`",
 		"user@odata.bind": "https://graph.microsoft.com/beta/users('`+partnerUser+`')"}`)
 	return report(
-		fact{"Neither is in an organization", len(contoso.OrganizationMembers())+len(fabrikam.OrganizationMembers()) == 0},
+		fact{
+			"Neither is in an organization",
+			len(contoso.OrganizationMembers())+len(fabrikam.OrganizationMembers()) == 0,
+		},
 		fact{"Neither has a partner policy for the other", !knowsFabrikam && !knowsContoso},
 		fact{"Nobody of Contoso has an account in Fabrikam", len(fabrikam.SyncedUsers()) == 0},
 		fact{"Contoso's shared channel refuses partner@fabrikam.example", status == http.StatusForbidden},
@@ -80,15 +83,21 @@ func (d *demo) verify(context.Context) error {
 	}
 	policies := contoso.Policies()
 	roster := map[string]graphsim.Role{
-		leadID: graphsim.RoleOwner, designID: graphsim.RoleMember, salesID: graphsim.RoleMember, partnerUser: graphsim.RoleMember,
+		leadID: graphsim.RoleOwner, designID: graphsim.RoleMember,
+		salesID: graphsim.RoleMember, partnerUser: graphsim.RoleMember,
 	}
 	return report(
-		fact{"Fabrikam is an active member of Contoso's organization", contoso.OrganizationMembers()[fabrikamID].Active},
+		fact{
+			"Fabrikam is an active member of Contoso's organization", contoso.OrganizationMembers()[fabrikamID].Active,
+		},
 		fact{"Contoso's default policy falls back to one-time passcodes", holds("/default", `"emailOneTimePasscode"`)},
 		fact{"Its templates give new members automatic consent and user sync",
 			holds("/templates/multiTenantOrganizationPartnerConfiguration", `"inboundAllowed":true`) &&
 				holds("/templates/multiTenantOrganizationIdentitySynchronization", `"isSyncAllowed":true`)},
-		fact{"Contoso lets Fabrikam's users in, and trusts their MFA", allows(inbound.B2BDirectConnectInbound) && trustsMFA(contoso)},
+		fact{
+			"Contoso lets Fabrikam's users in, and trusts their MFA",
+			allows(inbound.B2BDirectConnectInbound) && trustsMFA(contoso),
+		},
 		fact{"Fabrikam lets its users out to Contoso", allows(outbound.B2BDirectConnectOutbound)},
 		fact{"So the channel now has partner@fabrikam.example, beside its owner and the group's two users",
 			maps.Equal(contoso.Roster(teamID, channelID), roster)},
@@ -99,7 +108,8 @@ func (d *demo) verify(context.Context) error {
 }
 
 func allows(setting *graphsim.B2BSetting) bool {
-	return setting != nil && setting.UsersAndGroups.AccessType == "allowed" && setting.Applications.AccessType == "allowed"
+	return setting != nil && setting.UsersAndGroups.AccessType == "allowed" &&
+		setting.Applications.AccessType == "allowed"
 }
 
 func trustsMFA(contoso *graphsim.Admin) bool {
@@ -144,7 +154,8 @@ func (d *demo) repairDrift(ctx context.Context) error {
 
 func (d *demo) events(ctx context.Context, name string) ([]string, error) {
 	var list corev1.EventList
-	err := d.stack.Client.List(ctx, &list, client.InNamespace(samplesNamespace), client.MatchingFields{"involvedObject.name": name})
+	err := d.stack.Client.List(ctx, &list, client.InNamespace(samplesNamespace),
+		client.MatchingFields{"involvedObject.name": name})
 	var lines []string
 	for _, event := range list.Items {
 		lines = append(lines, fmt.Sprintf("Event   %s: %s", event.Reason, event.Message))
@@ -159,11 +170,15 @@ func (d *demo) findSynchronizedUsers(ctx context.Context) error {
 	fmt.Println()
 	fabrikam := d.stack.Graph.Admin(fabrikamID)
 	isMember := func(name string) bool {
-		status, user := fabrikam.Do(http.MethodGet, "/users/"+url.PathEscape(name+"_contoso.example#EXT#@fabrikam.example"), "")
+		status, user := fabrikam.Do(http.MethodGet,
+			"/users/"+url.PathEscape(name+"_contoso.example#EXT#@fabrikam.example"), "")
 		return status == http.StatusOK && strings.Contains(string(user), `"userType":"Member"`)
 	}
 	return report(
 		fact{"support@contoso.example is not in the launch team, and has no account there", !isMember("support")},
-		fact{"design@contoso.example is there, as the member design_contoso.example#EXT#@fabrikam.example", isMember("design")},
+		fact{
+			"design@contoso.example is there, as the member design_contoso.example#EXT#@fabrikam.example",
+			isMember("design"),
+		},
 	)
 }

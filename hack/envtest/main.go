@@ -30,7 +30,8 @@ const (
 )
 
 func main() {
-	index := flag.String("index", envtest.DefaultBinaryAssetsIndexURL, "URL of the list of releases and their checksums")
+	index := flag.String("index", envtest.DefaultBinaryAssetsIndexURL,
+		"URL of the list of releases and their checksums")
 	version := flag.String("version", "", "version of Kubernetes; if it is not listed, its newest patch serves")
 	folder := flag.String("folder", "", "where to put the programs")
 	flag.Parse()

@@ -19,7 +19,8 @@ type schema = apiextensionsv1.JSONSchemaProps
 
 const fieldsIntro = `# Fields
 
-Every field of every kind in ` + "`tenantlink.dev/v1alpha1`" + `, from the CRDs; ` + "`kubectl explain`" + ` shows the same. A field is required only
+Every field of every kind in ` + "`tenantlink.dev/v1alpha1`" + `, from the CRDs; ` +
+	"`kubectl explain`" + ` shows the same. A field is required only
 where its parent is given. Rules that span fields, and what the operator does with each, are on the kind's own page.
 `
 
@@ -46,7 +47,8 @@ func fieldsPage() (string, error) {
 		fmt.Fprintf(&page, "- [%s](#%s)\n", k.name, strings.ToLower(k.name))
 	}
 
-	page.WriteString("\n## Common fields\n\nEvery namespaced kind has these. [What every kind has](common.md) explains them.\n")
+	page.WriteString("\n## Common fields\n\nEvery namespaced kind has these. " +
+		"[What every kind has](common.md) explains them.\n")
 	namespaced := slices.DeleteFunc(slices.Clone(kinds), func(k kind) bool { return !k.namespaced })
 	for _, part := range partNames {
 		page.WriteString("\n" + fieldTable(part, takeCommon(namespaced, part), namespaced[0].goType))
@@ -89,8 +91,10 @@ func readKinds() (kinds []kind, err error) {
 		}
 		root := spec.Versions[0].Schema.OpenAPIV3Schema
 		kinds = append(kinds, kind{
-			name: spec.Names.Kind, shortNames: spec.Names.ShortNames, namespaced: spec.Scope == apiextensionsv1.NamespaceScoped,
-			summary: root.Description, parts: root.Properties, goType: scheme.KnownTypes(v1alpha1.GroupVersion)[spec.Names.Kind],
+			name: spec.Names.Kind, shortNames: spec.Names.ShortNames,
+			namespaced: spec.Scope == apiextensionsv1.NamespaceScoped,
+			summary:    root.Description, parts: root.Properties,
+			goType: scheme.KnownTypes(v1alpha1.GroupVersion)[spec.Names.Kind],
 		})
 	}
 	return kinds, nil
@@ -101,7 +105,9 @@ func takeCommon(kinds []kind, part string) schema {
 	first := kinds[0].parts[part]
 	common := schema{Properties: map[string]schema{}, Required: first.Required}
 	for name, field := range first.Properties {
-		if !slices.ContainsFunc(kinds, func(k kind) bool { return !reflect.DeepEqual(k.parts[part].Properties[name], field) }) {
+		if !slices.ContainsFunc(kinds, func(k kind) bool {
+			return !reflect.DeepEqual(k.parts[part].Properties[name], field)
+		}) {
 			common.Properties[name] = field
 		}
 	}
@@ -147,7 +153,9 @@ func (t *table) addFields(prefix string, parent schema, goType reflect.Type) {
 			inner, innerPath = *field.Items.Schema, path+"[]"
 		}
 		meaning := prose(field.Description)
-		earlier := slices.IndexFunc(t.listed, func(l listedType) bool { return reflect.DeepEqual(l.fields, inner.Properties) })
+		earlier := slices.IndexFunc(t.listed, func(l listedType) bool {
+			return reflect.DeepEqual(l.fields, inner.Properties)
+		})
 		if earlier >= 0 {
 			meaning += " It has the fields of " + code(t.listed[earlier].path) + "."
 		}

@@ -28,8 +28,14 @@ type program struct {
 
 func flagsPage() (string, error) {
 	programs := []program{
-		{"manager", "The operator. With Helm, give flags in `extraArgs`; see [Install](../install.md).", []string{"bin/manager"}},
-		{"kubectl tenantlink", "The [plugin](../cli.md). Its commands take these too, except `--version`.", []string{plugin}},
+		{
+			"manager", "The operator. With Helm, give flags in `extraArgs`; see [Install](../install.md).",
+			[]string{"bin/manager"},
+		},
+		{
+			"kubectl tenantlink",
+			"The [plugin](../cli.md). Its commands take these too, except `--version`.", []string{plugin},
+		},
 	}
 	pluginHelp, err := help(plugin)
 	if err != nil {
@@ -41,7 +47,9 @@ func flagsPage() (string, error) {
 	}
 	for _, match := range commands {
 		if name := match[1]; name != "help" && name != "completion" {
-			programs = append(programs, program{"kubectl tenantlink " + name, prose(match[2]) + ".", []string{plugin, name}})
+			programs = append(programs, program{
+				"kubectl tenantlink " + name, prose(match[2]) + ".", []string{plugin, name},
+			})
 		}
 	}
 	programs = append(programs, program{"graphsim", "The [emulator](../emulator.md).", []string{"bin/graphsim"}})

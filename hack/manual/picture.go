@@ -51,7 +51,8 @@ func planPicture() (string, error) {
 	}
 	out, err := cmd.Output()
 	if status := cmd.ProcessState.ExitCode(); status != planFoundChanges {
-		return "", errors.Join(fmt.Errorf("plan ended with status %d, and should have found changes:\n%s", status, out), err)
+		return "", errors.Join(
+			fmt.Errorf("plan ended with status %d, and should have found changes:\n%s", status, out), err)
 	}
 	return terminalSVG("$ kubectl tenantlink " + shown + "\n" + string(out))
 }

@@ -65,7 +65,8 @@ func terminalSVG(output string) (string, error) {
 	}
 
 	var svg strings.Builder
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" font-family="Menlo,Consolas,'DejaVu Sans Mono',monospace" font-size="13.3" fill="#d1d7e0">`+"\n",
+	fmt.Fprintf(&svg,
+		`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" font-family="Menlo,Consolas,'DejaVu Sans Mono',monospace" font-size="13.3" fill="#d1d7e0">`+"\n",
 		columns*cellWidth+2*margin, row*cellHeight+2*margin)
 	svg.WriteString(generatedNotice + `<rect width="100%" height="100%" rx="8" fill="#151b23"/>` + "\n")
 	for _, s := range spans {

@@ -59,6 +59,7 @@ func Commands(connection string) string {
 	annotate := func(name string) string {
 		return fmt.Sprintf("kubectl annotate --overwrite tenantconnection %s %s=$(date +%%s)", connection, name)
 	}
-	return fmt.Sprintf("To make them, run: %s. To let the objects that are being deleted go with nothing undone, run: %s.",
+	return fmt.Sprintf("To make them, run: %s. "+
+		"To let the objects that are being deleted go with nothing undone, run: %s.",
 		annotate(v1alpha1.ApproveRemovalsAnnotation), annotate(v1alpha1.DiscardRemovalsAnnotation))
 }

@@ -55,7 +55,9 @@ func RoutineCheck(since time.Time, readers int) Freshness {
 
 // InCrowd is for one of many objects that have changed together, and that share the lists begun since then.
 func InCrowd(listsSince, backgroundSince time.Time, readers int) Freshness {
-	return Freshness{occasion: crowdOfChanges, listsSince: listsSince, readers: readers, backgroundSince: backgroundSince}
+	return Freshness{
+		occasion: crowdOfChanges, listsSince: listsSince, readers: readers, backgroundSince: backgroundSince,
+	}
 }
 
 // IsRoutine reports whether costly reads may be left out.

@@ -9,7 +9,8 @@ import (
 
 // Need is a row of the one table of permissions, which the manager, the doctor and docs/permissions.md share.
 type Need struct {
-	// When names the objects that the row is for, such as "with groups", and Applies picks them. Both are unset for all.
+	// When names the objects that the row is for, such as "with groups", and Applies picks them.
+	// Both are unset for all.
 	When    string
 	Applies func(obj v1alpha1.Object, tenantID string) bool
 	// Optional marks rights that are put to use, but that an object can do without.
@@ -33,7 +34,9 @@ func (n Need) Rights(mode v1alpha1.Mode) []*graph.Right {
 
 // NeedsOf returns the rows that hold for an object which acts as a tenant.
 func (k Kind) NeedsOf(obj v1alpha1.Object, tenantID string) []Need {
-	return slices.DeleteFunc(slices.Clone(k.Needs), func(need Need) bool { return need.Applies != nil && !need.Applies(obj, tenantID) })
+	return slices.DeleteFunc(slices.Clone(k.Needs), func(need Need) bool {
+		return need.Applies != nil && !need.Applies(obj, tenantID)
+	})
 }
 
 // Lacking returns the permissions that an object needs and that a token's roles do not make up for.

@@ -74,13 +74,17 @@ func Explain(err error) *Problem {
 	}
 	failure, ok := graph.AsError(err)
 	if !ok {
-		return &Problem{Severity: Transient, Reason: v1alpha1.ReasonProgressing, Message: "Retrying after an error: " + err.Error(), cause: err}
+		return &Problem{
+			Severity: Transient, Reason: v1alpha1.ReasonProgressing,
+			Message: "Retrying after an error: " + err.Error(), cause: err,
+		}
 	}
 	problem := explainGraph(failure).Because(err)
 	problem.RetryAfter = failure.RetryAfter
 	if failure.TokenRefused {
 		problem.AtFirst = (&Problem{Severity: Transient, Reason: v1alpha1.ReasonGraphUnavailable,
-			Message: "Graph refused a valid token, which often passes by itself; the operator will retry."}).Because(err)
+			Message: "Graph refused a valid token, which often passes by itself; the operator will retry."}).Because(
+			err)
 	}
 	return problem
 }
@@ -91,18 +95,22 @@ func explainGraph(failure *graph.Error) *Problem {
 		return &Problem{Severity: Transient, Reason: v1alpha1.ReasonThrottled,
 			Message: "Graph is throttling this tenant; the operator will retry when it may."}
 	case graph.SignInFailed:
-		return Suspectf(v1alpha1.ReasonConnectionNotReady, "The connection cannot sign in; check its credential, its cloud and the app's consent.")
+		return Suspectf(v1alpha1.ReasonConnectionNotReady,
+			"The connection cannot sign in; check its credential, its cloud and the app's consent.")
 	case graph.Denied:
-		return Suspectf(v1alpha1.ReasonPermissionDenied, "%s If it has that, check the tenant's licence.", failure.CureForDenial())
+		return Suspectf(v1alpha1.ReasonPermissionDenied,
+			"%s If it has that, check the tenant's licence.", failure.CureForDenial())
 	case graph.NotFound:
-		return Suspectf(v1alpha1.ReasonTargetNotFound, "Check the ids in the spec, and that the connection is for the right tenant.")
+		return Suspectf(v1alpha1.ReasonTargetNotFound,
+			"Check the ids in the spec, and that the connection is for the right tenant.")
 	case graph.Conflict:
 		return Waitf(v1alpha1.ReasonProgressing, "Someone else wrote first; the operator will look again.")
 	case graph.Rejected:
 		return Stallf(v1alpha1.ReasonRejected, "Graph refused the request; correct the spec or the tenant.")
 	default:
 		return &Problem{Severity: Transient, Reason: v1alpha1.ReasonGraphUnavailable,
-			Message: "Graph is not answering properly; the operator will retry. If this lasts, check the network, the proxy and Microsoft's service health."}
+			Message: "Graph is not answering properly; the operator will retry. " +
+				"If this lasts, check the network, the proxy and Microsoft's service health."}
 	}
 }
 

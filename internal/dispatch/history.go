@@ -81,7 +81,8 @@ func (h History) Explain(err error) *converge.Problem {
 	mayBeDuplicate := graph.ClassOf(err) == graph.Rejected && unknown
 	mayBeTooEarly := graph.ClassOf(err) == graph.NotFound && (unknown || unconfirmed)
 	if mayBeDuplicate || mayBeTooEarly {
-		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to catch up with an earlier write.").Because(err)
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for Graph to catch up with an earlier write.").Because(err)
 	}
 	return converge.Explain(err)
 }

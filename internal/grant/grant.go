@@ -94,11 +94,15 @@ func admitsID(listed []v1alpha1.GUID, id string) Decision {
 func Warnings(rules []v1alpha1.AccessGrant) (warnings []string) {
 	for i, rule := range rules {
 		if _, err := metav1.LabelSelectorAsSelector(rule.NamespaceSelector); err != nil {
-			warnings = append(warnings, fmt.Sprintf("spec.access[%d].namespaceSelector cannot be read, so the rule admits nobody. Correct it: %s",
-				i, converge.Clip(converge.Printable(err.Error()), 400)))
+			warnings = append(warnings,
+				fmt.Sprintf("spec.access[%d].namespaceSelector cannot be read, so the rule admits nobody. "+
+					"Correct it: %s",
+					i, converge.Clip(converge.Printable(err.Error()), 400)))
 		} else if isLimited(rule) && len(rule.Kinds) == 0 {
-			warnings = append(warnings, fmt.Sprintf("spec.access[%d] has teamIds or appIds and no kinds, so its namespaces can also rewrite the tenant's "+
-				"cross-tenant policies and its organization. Add kinds, such as [ChannelMembership] or [ClaimsMappingAssignment].", i))
+			warnings = append(warnings,
+				fmt.Sprintf("spec.access[%d] has teamIds or appIds and no kinds, so its namespaces can also rewrite "+
+					"the tenant's cross-tenant policies and its organization. "+
+					"Add kinds, such as [ChannelMembership] or [ClaimsMappingAssignment].", i))
 		}
 	}
 	return warnings
@@ -115,6 +119,7 @@ func Refusal(connection string, request Request) *converge.Problem {
 	default:
 	}
 	return converge.Stallf(v1alpha1.ReasonNotAllowed,
-		"TenantConnection %q does not admit a %s from namespace %q%s. Ask a cluster admin to add a rule to its spec.access.",
+		"TenantConnection %q does not admit a %s from namespace %q%s. "+
+			"Ask a cluster admin to add a rule to its spec.access.",
 		connection, request.Kind, request.Namespace, limit)
 }

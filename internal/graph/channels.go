@@ -77,7 +77,8 @@ func (c *Client) Channels(ctx context.Context, teamID string) ([]Channel, error)
 // stops it. Call it again with the same roster to resume. After a reply that
 // casts doubt on the link to the next page, the roster is emptied and starts over.
 func (c *Client) ReadRoster(ctx context.Context, ref ChannelRef, r *Roster) error {
-	first := opListMembers.request(c.members(ref).ToGetRequestInformation(ctx, nil)).Query("$top=999").On(ref.TeamID, ref.ChannelID)
+	first := opListMembers.request(c.members(ref).ToGetRequestInformation(ctx, nil)).Query("$top=999").On(ref.TeamID,
+		ref.ChannelID)
 	for !r.Complete() {
 		members, err := transport.ReadPage(ctx, c.Client, first, &r.position, parseChannelMember)
 		if e, ok := AsError(err); ok && e.Class == Unavailable && e.Status != 0 && e.Status < 500 {
@@ -93,7 +94,9 @@ func (c *Client) ReadRoster(ctx context.Context, ref ChannelRef, r *Roster) erro
 
 // AddChannelMember adds a user, named by object id or UPN. tenantID is the home
 // of a user from another tenant, and otherwise empty.
-func (c *Client) AddChannelMember(ctx context.Context, ref ChannelRef, user, tenantID string, owner bool) (ChannelMember, error) {
+func (c *Client) AddChannelMember(
+	ctx context.Context, ref ChannelRef, user, tenantID string, owner bool,
+) (ChannelMember, error) {
 	if err := checkID("user", user); err != nil {
 		return ChannelMember{}, c.write(ctx, opAddMember.refuse(err))
 	}
@@ -103,19 +106,24 @@ func (c *Client) AddChannelMember(ctx context.Context, ref ChannelRef, user, ten
 	if tenantID != "" {
 		body.SetTenantId(new(strings.ToLower(tenantID)))
 	}
-	return fetch(ctx, c, opAddMember.request(c.members(ref).ToPostRequestInformation(ctx, body, nil)).On(ref.TeamID, ref.ChannelID), parseChannelMember)
+	return fetch(ctx, c,
+		opAddMember.request(c.members(ref).ToPostRequestInformation(ctx, body, nil)).On(ref.TeamID, ref.ChannelID),
+		parseChannelMember)
 }
 
 // SetChannelMemberRole makes a member an owner, or an ordinary member.
 func (c *Client) SetChannelMemberRole(ctx context.Context, ref ChannelRef, membershipID string, owner bool) error {
 	member := c.members(ref).ByConversationMemberId(membershipID)
-	return c.write(ctx, opSetMemberRole.request(member.ToPatchRequestInformation(ctx, memberAs(owner), nil)).On(ref.TeamID, ref.ChannelID))
+	return c.write(ctx,
+		opSetMemberRole.request(member.ToPatchRequestInformation(ctx, memberAs(owner), nil)).On(ref.TeamID,
+			ref.ChannelID))
 }
 
 // RemoveChannelMember removes a member.
 func (c *Client) RemoveChannelMember(ctx context.Context, ref ChannelRef, membershipID string) error {
 	member := c.members(ref).ByConversationMemberId(membershipID)
-	return c.write(ctx, opRemoveMember.request(member.ToDeleteRequestInformation(ctx, nil)).On(ref.TeamID, ref.ChannelID))
+	return c.write(ctx,
+		opRemoveMember.request(member.ToDeleteRequestInformation(ctx, nil)).On(ref.TeamID, ref.ChannelID))
 }
 
 // memberAs keeps the model's @odata.type, which Teams requires.

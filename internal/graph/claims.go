@@ -21,14 +21,19 @@ const (
 )
 
 var (
-	opGetPrincipal   = operation{Name: "get service principal", Permission: readApplications + " (or, to assign policies, " + applicationsWrite + ")", Batchable: true}
+	opGetPrincipal = operation{
+		Name:       "get service principal",
+		Permission: readApplications + " (or, to assign policies, " + applicationsWrite + ")", Batchable: true,
+	}
 	opGetApplication = operation{Name: "get application", Permission: readApplications, Batchable: true}
 	opListPolicies   = operation{Name: "list claims policies", Permission: readPolicies}
 	opGetPolicy      = operation{Name: "get claims policy", Permission: readPolicies, Batchable: true}
 	opCreatePolicy   = operation{Name: "create claims policy", Permission: writePolicies}
 	opUpdatePolicy   = operation{Name: "update claims policy", Permission: writePolicies}
 	opDeletePolicy   = operation{Name: "delete claims policy", Permission: writePolicies}
-	opAppliesTo      = operation{Name: "list claims policy users", Permission: applicationsRead + " and " + policyRead, Batchable: true}
+	opAppliesTo      = operation{
+		Name: "list claims policy users", Permission: applicationsRead + " and " + policyRead, Batchable: true,
+	}
 	opListAssigned   = operation{Name: "list assigned claims policies", Permission: assignPolicies, Batchable: true}
 	opAssignPolicy   = operation{Name: "assign claims policy", Permission: assignPolicies}
 	opUnassignPolicy = operation{Name: "unassign claims policy", Permission: assignPolicies}
@@ -110,7 +115,8 @@ func (c *Client) CreateClaimsPolicy(ctx context.Context, name, definition string
 
 // UpdateClaimsPolicy replaces a policy's name and definition. An empty one is left as it is.
 func (c *Client) UpdateClaimsPolicy(ctx context.Context, id, name, definition string) error {
-	return c.write(ctx, opUpdatePolicy.request(c.claimsPolicy(id).ToPatchRequestInformation(ctx, policyModel(name, definition), nil)))
+	return c.write(ctx,
+		opUpdatePolicy.request(c.claimsPolicy(id).ToPatchRequestInformation(ctx, policyModel(name, definition), nil)))
 }
 
 // DeleteClaimsPolicy deletes a policy.
@@ -121,12 +127,16 @@ func (c *Client) DeleteClaimsPolicy(ctx context.Context, id string) error {
 // PolicyAppliesTo lists the objects that a policy is assigned to. Only ID is
 // sure to be set.
 func (c *Client) PolicyAppliesTo(ctx context.Context, id string) ([]ServicePrincipal, error) {
-	return list(ctx, c, opAppliesTo.request(c.claimsPolicy(id).AppliesTo().ToGetRequestInformation(ctx, nil)).Query("$select=id,appId,displayName&$top=999"), parsePrincipal)
+	return list(ctx, c,
+		opAppliesTo.request(c.claimsPolicy(id).AppliesTo().ToGetRequestInformation(ctx, nil)).Query(
+			"$select=id,appId,displayName&$top=999"), parsePrincipal)
 }
 
 // AssignedPolicies lists the policies of a service principal.
 func (c *Client) AssignedPolicies(ctx context.Context, spID string) ([]ClaimsPolicy, error) {
-	return list(ctx, c, opListAssigned.request(c.principal(spID).ClaimsMappingPolicies().ToGetRequestInformation(ctx, nil)), parseClaimsPolicy)
+	return list(ctx, c,
+		opListAssigned.request(c.principal(spID).ClaimsMappingPolicies().ToGetRequestInformation(ctx, nil)),
+		parseClaimsPolicy)
 }
 
 // AssignPolicy assigns a policy to a service principal.
@@ -136,13 +146,16 @@ func (c *Client) AssignPolicy(ctx context.Context, spID, policyID string) error 
 	}
 	body := models.NewReferenceCreate()
 	body.SetOdataId(new(c.Link("/policies/claimsMappingPolicies/" + url.PathEscape(strings.ToLower(policyID)))))
-	return c.assignments.write(ctx, c, strings.ToLower(spID), opAssignPolicy.request(c.principal(spID).ClaimsMappingPolicies().Ref().ToPostRequestInformation(ctx, body, nil)))
+	return c.assignments.write(ctx, c, strings.ToLower(spID),
+		opAssignPolicy.request(
+			c.principal(spID).ClaimsMappingPolicies().Ref().ToPostRequestInformation(ctx, body, nil)))
 }
 
 // UnassignPolicy takes a policy off a service principal, and keeps the policy.
 func (c *Client) UnassignPolicy(ctx context.Context, spID, policyID string) error {
 	link := c.principal(spID).ClaimsMappingPolicies().ByClaimsMappingPolicyId(strings.ToLower(policyID)).Ref()
-	return c.assignments.write(ctx, c, strings.ToLower(spID), opUnassignPolicy.request(link.ToDeleteRequestInformation(ctx, nil)))
+	return c.assignments.write(ctx, c, strings.ToLower(spID),
+		opUnassignPolicy.request(link.ToDeleteRequestInformation(ctx, nil)))
 }
 
 func policyModel(name, definition string) *models.ClaimsMappingPolicy {
@@ -162,7 +175,9 @@ func parsePrincipal(raw []byte) (ServicePrincipal, error) {
 	if err := unmarshalModel(raw, model); err != nil {
 		return ServicePrincipal{}, err
 	}
-	principal := ServicePrincipal{ID: guid(model.GetId()), AppID: guid(model.GetAppId()), DisplayName: value(model.GetDisplayName())}
+	principal := ServicePrincipal{
+		ID: guid(model.GetId()), AppID: guid(model.GetAppId()), DisplayName: value(model.GetDisplayName()),
+	}
 	if principal.ID == "" {
 		return ServicePrincipal{}, errMissing("id")
 	}
@@ -187,7 +202,9 @@ func parseApplication(raw []byte) (Application, error) {
 	if model.GetId() == nil {
 		return Application{}, errMissing("id")
 	}
-	application := Application{SignInAudience: value(model.GetSignInAudience()), PublisherDomain: value(model.GetPublisherDomain())}
+	application := Application{
+		SignInAudience: value(model.GetSignInAudience()), PublisherDomain: value(model.GetPublisherDomain()),
+	}
 	application.IdentifierURIs = append(application.IdentifierURIs, model.GetIdentifierUris()...)
 	if api := model.GetApi(); api != nil {
 		application.AcceptMappedClaims = value(api.GetAcceptMappedClaims())
@@ -200,7 +217,9 @@ func parseClaimsPolicy(raw []byte) (ClaimsPolicy, error) {
 	if err := unmarshalModel(raw, model); err != nil {
 		return ClaimsPolicy{}, err
 	}
-	policy := ClaimsPolicy{ID: guid(model.GetId()), DisplayName: value(model.GetDisplayName()), Definition: model.GetDefinition()}
+	policy := ClaimsPolicy{
+		ID: guid(model.GetId()), DisplayName: value(model.GetDisplayName()), Definition: model.GetDefinition(),
+	}
 	if policy.ID == "" {
 		return ClaimsPolicy{}, errMissing("id")
 	}

@@ -21,31 +21,35 @@ const expansionLimit = 20
 // ListedPrincipal finds a service principal, by object id or application id, in a list that a crowd
 // shares. Like the other Listed methods it returns nil if the caller has to read by itself.
 func (c *Client) ListedPrincipal(ctx context.Context, id string, f Freshness) (*ServicePrincipal, error) {
-	all, err := c.principals.forCrowd(ctx, c, opListPrincipals, id, f, func(ctx context.Context) (map[string]*ServicePrincipal, error) {
-		// No $select, for the reason that ServicePrincipal gives.
-		principals, err := list(ctx, c, opListPrincipals.collection("/servicePrincipals?$top=999"), parsePrincipal)
-		byID := make(map[string]*ServicePrincipal, 2*len(principals))
-		for i, principal := range principals {
-			byID[principal.ID], byID[principal.AppID] = &principals[i], &principals[i]
-		}
-		return byID, err
-	})
+	all, err := c.principals.forCrowd(ctx, c, opListPrincipals, id, f,
+		func(ctx context.Context) (map[string]*ServicePrincipal, error) {
+			// No $select, for the reason that ServicePrincipal gives.
+			principals, err := list(ctx, c, opListPrincipals.collection("/servicePrincipals?$top=999"), parsePrincipal)
+			byID := make(map[string]*ServicePrincipal, 2*len(principals))
+			for i, principal := range principals {
+				byID[principal.ID], byID[principal.AppID] = &principals[i], &principals[i]
+			}
+			return byID, err
+		})
 	return all[id], err
 }
 
 // ListedApplication finds an application by its application id.
 func (c *Client) ListedApplication(ctx context.Context, appID string, f Freshness) (*Application, error) {
-	all, err := c.applications.forCrowd(ctx, c, opListApplications, appID, f, func(ctx context.Context) (map[string]Application, error) {
-		byAppID := map[string]Application{}
-		_, err := list(ctx, c, opListApplications.collection("/applications?$top=999&$select=appId,"+applicationProperties), func(raw []byte) (none struct{}, err error) {
-			var wire struct{ AppID string }
-			if err = unmarshal(raw, &wire); err == nil {
-				byAppID[strings.ToLower(wire.AppID)], err = parseApplication(raw)
-			}
-			return none, err
+	all, err := c.applications.forCrowd(ctx, c, opListApplications, appID,
+		f, func(ctx context.Context) (map[string]Application, error) {
+			byAppID := map[string]Application{}
+			_, err := list(ctx, c,
+				opListApplications.collection("/applications?$top=999&$select=appId,"+applicationProperties),
+				func(raw []byte) (none struct{}, err error) {
+					var wire struct{ AppID string }
+					if err = unmarshal(raw, &wire); err == nil {
+						byAppID[strings.ToLower(wire.AppID)], err = parseApplication(raw)
+					}
+					return none, err
+				})
+			return byAppID, err
 		})
-		return byAppID, err
-	})
 	if application, found := all[appID]; found {
 		return &application, nil
 	}
@@ -63,7 +67,9 @@ type Assignments struct {
 }
 
 // ListedAssignments returns the tenant's assignments for a caller that is concerned with one service principal.
-func (c *Client) ListedAssignments(ctx context.Context, principalID string, f Freshness, toWrite bool) (*Assignments, error) {
+func (c *Client) ListedAssignments(
+	ctx context.Context, principalID string, f Freshness, toWrite bool,
+) (*Assignments, error) {
 	// Under a narrower permission Graph may hide a policy's users, which would read as unassigned.
 	if f.Readers < Crowd || !c.HoldsAny(ctx, applicationsRead, applicationsWrite, "Directory.Read.All") {
 		return nil, nil
@@ -132,7 +138,9 @@ func (c *Client) readAssignments(ctx context.Context) (*Assignments, error) {
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	all := &Assignments{Users: map[string][]ServicePrincipal{}, Assigned: map[string][]ClaimsPolicy{}, incomplete: incomplete.Load()}
+	all := &Assignments{
+		Users: map[string][]ServicePrincipal{}, Assigned: map[string][]ClaimsPolicy{}, incomplete: incomplete.Load(),
+	}
 	for _, policy := range policies {
 		all.Policies, all.Users[policy.ID] = append(all.Policies, policy.ClaimsPolicy), policy.users
 		for _, user := range policy.users {
@@ -156,7 +164,9 @@ func parseExpandedPolicy(raw []byte) (expandedPolicy, error) {
 	wire.ID = strings.ToLower(wire.ID)
 	policy := expandedPolicy{ClaimsPolicy: wire.ClaimsPolicy}
 	for _, user := range wire.AppliesTo {
-		policy.users = append(policy.users, ServicePrincipal{ID: strings.ToLower(user.ID), DisplayName: user.DisplayName})
+		policy.users = append(policy.users, ServicePrincipal{
+			ID: strings.ToLower(user.ID), DisplayName: user.DisplayName,
+		})
 	}
 	return policy, nil
 }

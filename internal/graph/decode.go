@@ -28,7 +28,9 @@ func unmarshalModel(raw []byte, into serialization.Parsable) (err error) {
 	if err != nil {
 		return transport.ErrMalformed
 	}
-	if _, err := node.GetObjectValue(func(serialization.ParseNode) (serialization.Parsable, error) { return into, nil }); err != nil {
+	if _, err := node.GetObjectValue(func(serialization.ParseNode) (serialization.Parsable, error) {
+		return into, nil
+	}); err != nil {
 		return transport.ErrMalformed
 	}
 	return nil

@@ -30,7 +30,9 @@ type DefaultPolicy struct {
 // DefaultPolicy reads the default cross-tenant access settings.
 func (c *Client) DefaultPolicy(ctx context.Context, f Freshness) (DefaultPolicy, error) {
 	read := func(ctx context.Context) (DefaultPolicy, error) {
-		return fetch(ctx, c, opGetDefault.request(c.accessPolicy().DefaultEscaped().ToGetRequestInformation(ctx, nil)), parseDefaultPolicy)
+		return fetch(ctx, c,
+			opGetDefault.request(c.accessPolicy().DefaultEscaped().ToGetRequestInformation(ctx, nil)),
+			parseDefaultPolicy)
 	}
 	if !c.shares(f) {
 		return read(ctx)
@@ -44,7 +46,9 @@ func (c *Client) DefaultPolicy(ctx context.Context, f Freshness) (DefaultPolicy,
 }
 
 // UpdateDefaultPolicy replaces the named settings, and keeps the unmanaged properties inside them.
-func (c *Client) UpdateDefaultPolicy(ctx context.Context, values v1alpha1.AccessSettings, names []v1alpha1.SettingName, keep ...Property) error {
+func (c *Client) UpdateDefaultPolicy(
+	ctx context.Context, values v1alpha1.AccessSettings, names []v1alpha1.SettingName, keep ...Property,
+) error {
 	body := models.NewCrossTenantAccessPolicyConfigurationDefault()
 	body.SetOdataType(nil)
 	if err := putSettings(body, values, names); err != nil {
@@ -56,7 +60,8 @@ func (c *Client) UpdateDefaultPolicy(ctx context.Context, values v1alpha1.Access
 
 // ResetDefaultPolicy restores Microsoft's defaults.
 func (c *Client) ResetDefaultPolicy(ctx context.Context) error {
-	r := opResetDefault.request(c.accessPolicy().DefaultEscaped().ResetToSystemDefault().ToPostRequestInformation(ctx, nil))
+	r := opResetDefault.request(
+		c.accessPolicy().DefaultEscaped().ResetToSystemDefault().ToPostRequestInformation(ctx, nil))
 	return c.defaultPolicy.write(ctx, c, defaultKey, r)
 }
 
@@ -87,7 +92,9 @@ func parseDefaultPolicy(raw []byte) (DefaultPolicy, error) {
 	if wire.IsServiceDefault == nil && wire.B2BCollaborationInbound == nil {
 		return DefaultPolicy{}, errMissing("settings")
 	}
-	return DefaultPolicy{Settings: normalized(wire.AccessSettings), IsServiceDefault: value(wire.IsServiceDefault), Unmanaged: unmanaged}, nil
+	return DefaultPolicy{
+		Settings: normalized(wire.AccessSettings), IsServiceDefault: value(wire.IsServiceDefault), Unmanaged: unmanaged,
+	}, nil
 }
 
 func parseCloudEndpoints(raw []byte) ([]string, error) {

@@ -55,7 +55,9 @@ func (c *Client) Names(ctx context.Context, of ObjectType, ids []string) (result
 		// A name is not worth asking a second replica.
 		requests[i].AskOnce = true
 	}
-	transport.FetchAll(ctx, c.Client, requests, parseName, func(name string, err error) { results = append(results, NameResult{name, err}) })
+	transport.FetchAll(ctx, c.Client, requests, parseName, func(name string, err error) {
+		results = append(results, NameResult{name, err})
+	})
 	return results
 }
 
@@ -64,6 +66,9 @@ func parseName(raw []byte) (string, error) {
 	var wire struct{ DisplayName, UserPrincipalName, DefaultDomainName string }
 	err := unmarshal(raw, &wire)
 	// A long display name must not push the unique part out of sight.
-	parts := slices.Compact([]string{fmt.Sprintf("%.100s", wire.DisplayName), fmt.Sprintf("%.150s", cmp.Or(wire.UserPrincipalName, wire.DefaultDomainName))})
+	parts := slices.Compact([]string{
+		fmt.Sprintf("%.100s", wire.DisplayName),
+		fmt.Sprintf("%.150s", cmp.Or(wire.UserPrincipalName, wire.DefaultDomainName)),
+	})
 	return strings.Trim(strings.Join(parts, ", "), ", "), err
 }

@@ -61,10 +61,13 @@ type JoinRequest struct {
 // HasOrganizationAPI reports whether the client's cloud has multi-tenant organizations and their templates.
 func (c *Client) HasOrganizationAPI() bool { return c.Cloud() == Global }
 
-// LacksOrganizationAPI reports whether err is a national cloud's answer to a call of that API. Which status it gives is not documented.
+// LacksOrganizationAPI reports whether err is a national cloud's answer to a call of that API.
+// Which status it gives is not documented.
 func (c *Client) LacksOrganizationAPI(err error) bool {
 	e, ok := AsError(err)
-	return ok && !c.HasOrganizationAPI() && slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusNotImplemented}, e.Status) &&
+	return ok && !c.HasOrganizationAPI() && slices.Contains([]int{
+		http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusNotImplemented,
+	}, e.Status) &&
 		e.Class != SignInFailed
 }
 
@@ -74,7 +77,8 @@ func (c *Client) organization() *tenantrelationships.MultiTenantOrganizationRequ
 
 // Organization reads the organization that the tenant is in.
 func (c *Client) Organization(ctx context.Context) (Organization, error) {
-	return fetch(ctx, c, opGetOrganization.request(c.organization().ToGetRequestInformation(ctx, nil)), parseOrganization)
+	return fetch(ctx, c, opGetOrganization.request(c.organization().ToGetRequestInformation(ctx, nil)),
+		parseOrganization)
 }
 
 // CreateOrganization creates an organization with this tenant as its owner.
@@ -84,7 +88,8 @@ func (c *Client) CreateOrganization(ctx context.Context, name, description strin
 	if description != "" {
 		body.SetDescription(&description)
 	}
-	return c.write(ctx, opCreateOrganization.request(c.organization().ToPatchRequestInformation(ctx, body, nil)).As(http.MethodPut))
+	return c.write(ctx,
+		opCreateOrganization.request(c.organization().ToPatchRequestInformation(ctx, body, nil)).As(http.MethodPut))
 }
 
 // UpdateOrganization sets the name, unless it is empty, and the description,
@@ -104,7 +109,8 @@ func (c *Client) UpdateOrganization(ctx context.Context, name string, descriptio
 
 // OrganizationMembers lists the organization's tenants.
 func (c *Client) OrganizationMembers(ctx context.Context) ([]OrganizationMember, error) {
-	return list(ctx, c, opListTenants.request(c.organization().Tenants().ToGetRequestInformation(ctx, nil)), parseOrganizationMember)
+	return list(ctx, c, opListTenants.request(c.organization().Tenants().ToGetRequestInformation(ctx, nil)),
+		parseOrganizationMember)
 }
 
 // AddOrganizationMember adds a tenant as pending. An empty role means member.
@@ -138,7 +144,8 @@ func (c *Client) RemoveOrganizationMember(ctx context.Context, tenantID string) 
 
 // JoinRequest reads the tenant's join request.
 func (c *Client) JoinRequest(ctx context.Context) (JoinRequest, error) {
-	return fetch(ctx, c, opGetJoinRequest.request(c.organization().JoinRequest().ToGetRequestInformation(ctx, nil)), parseJoinRequest)
+	return fetch(ctx, c,
+		opGetJoinRequest.request(c.organization().JoinRequest().ToGetRequestInformation(ctx, nil)), parseJoinRequest)
 }
 
 // RequestJoin asks to join the organization of the tenant that added this one.
@@ -184,7 +191,8 @@ func parseOrganization(raw []byte) (Organization, error) {
 		return Organization{}, fmt.Errorf("the organization's state is %.80q, neither active nor inactive", wire.State)
 	}
 	return Organization{
-		Active: wire.State == "active", DisplayName: wire.DisplayName, Description: wire.Description, CreatedAt: wire.CreatedDateTime,
+		Active: wire.State == "active", DisplayName: wire.DisplayName,
+		Description: wire.Description, CreatedAt: wire.CreatedDateTime,
 	}, nil
 }
 
@@ -216,7 +224,10 @@ func parseJoinRequest(raw []byte) (JoinRequest, error) {
 	if wire.ID == "" && wire.AddedByTenantID == "" {
 		return JoinRequest{}, errMissing("addedByTenantId")
 	}
-	join := JoinRequest{AddedByTenantID: cmp.Or(strings.ToLower(wire.AddedByTenantID), ZeroGUID), MemberState: wire.MemberState, Role: wire.Role}
+	join := JoinRequest{
+		AddedByTenantID: cmp.Or(strings.ToLower(wire.AddedByTenantID), ZeroGUID),
+		MemberState:     wire.MemberState, Role: wire.Role,
+	}
 	if t := wire.TransitionDetails; t != nil {
 		join.Transition = &Transition{DesiredState: t.DesiredMemberState, Status: t.Status, Details: t.Details}
 	}

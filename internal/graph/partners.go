@@ -58,7 +58,9 @@ func (c *Client) accessPolicy() *policies.CrossTenantAccessPolicyRequestBuilder 
 	return policies.NewCrossTenantAccessPolicyRequestBuilderInternal(root(), c.pool.adapter)
 }
 
-func (c *Client) partner(id string) *policies.CrossTenantAccessPolicyPartnersCrossTenantAccessPolicyConfigurationPartnerTenantItemRequestBuilder {
+func (c *Client) partner(
+	id string,
+) *policies.CrossTenantAccessPolicyPartnersCrossTenantAccessPolicyConfigurationPartnerTenantItemRequestBuilder {
 	return c.accessPolicy().Partners().ByCrossTenantAccessPolicyConfigurationPartnerTenantId(strings.ToLower(id))
 }
 
@@ -105,7 +107,8 @@ func (c *Client) IdentitySync(ctx context.Context, id string, f Freshness) (*Ide
 	if ok {
 		return entry.sync.clone(), nil
 	}
-	sync, err := fetch(ctx, c, opGetSync.request(c.partner(id).IdentitySynchronization().ToGetRequestInformation(ctx, nil)), parseIdentitySync)
+	sync, err := fetch(ctx, c,
+		opGetSync.request(c.partner(id).IdentitySynchronization().ToGetRequestInformation(ctx, nil)), parseIdentitySync)
 	if IsNotFound(err) {
 		return nil, nil
 	}
@@ -119,39 +122,47 @@ func (c *Client) sharedPartner(ctx context.Context, id string, f Freshness) (par
 		return partnerEntry{}, false, nil
 	}
 	id = strings.ToLower(id)
-	entries, ok, err := c.partners.get(ctx, c, opListPartners, id, f.NotBefore, func(ctx context.Context) (map[string]partnerEntry, error) {
-		r := opListPartners.request(c.accessPolicy().Partners().ToGetRequestInformation(ctx, nil))
-		entries, err := list(ctx, c, r.Query("$expand=identitySynchronization"), parsePartner)
-		byTenant := make(map[string]partnerEntry, len(entries))
-		for _, entry := range entries {
-			byTenant[entry.partner.TenantID] = entry
-		}
-		return byTenant, err
-	})
+	entries, ok, err := c.partners.get(ctx, c, opListPartners, id,
+		f.NotBefore, func(ctx context.Context) (map[string]partnerEntry, error) {
+			r := opListPartners.request(c.accessPolicy().Partners().ToGetRequestInformation(ctx, nil))
+			entries, err := list(ctx, c, r.Query("$expand=identitySynchronization"), parsePartner)
+			byTenant := make(map[string]partnerEntry, len(entries))
+			for _, entry := range entries {
+				byTenant[entry.partner.TenantID] = entry
+			}
+			return byTenant, err
+		})
 	return entries[id], ok, err
 }
 
 // Partners lists all partners now.
 func (c *Client) Partners(ctx context.Context) ([]Partner, error) {
-	return list(ctx, c, opListPartners.request(c.accessPolicy().Partners().ToGetRequestInformation(ctx, nil)), func(raw []byte) (Partner, error) {
-		entry, err := parsePartner(raw)
-		return value(entry.partner), err
-	})
+	return list(ctx, c, opListPartners.request(c.accessPolicy().Partners().ToGetRequestInformation(ctx, nil)),
+		func(raw []byte) (Partner, error) {
+			entry, err := parsePartner(raw)
+			return value(entry.partner), err
+		})
 }
 
 // CreatePartner creates a partner with the named settings.
-func (c *Client) CreatePartner(ctx context.Context, id string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName) error {
+func (c *Client) CreatePartner(
+	ctx context.Context, id string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName,
+) error {
 	body := models.NewCrossTenantAccessPolicyConfigurationPartner()
 	body.SetOdataType(nil)
 	body.SetTenantId(new(strings.ToLower(id)))
 	if err := errors.Join(checkID("tenant id", id), putSettings(body, values, names)); err != nil {
 		return c.write(ctx, opCreatePartner.refuse(err))
 	}
-	return c.writePartner(ctx, id, opCreatePartner.request(c.accessPolicy().Partners().ToPostRequestInformation(ctx, body, nil)))
+	return c.writePartner(ctx, id,
+		opCreatePartner.request(c.accessPolicy().Partners().ToPostRequestInformation(ctx, body, nil)))
 }
 
-// UpdatePartner replaces the named settings, and keeps the unmanaged properties inside them. A nil setting goes back to inheriting.
-func (c *Client) UpdatePartner(ctx context.Context, id string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName, keep ...Property) error {
+// UpdatePartner replaces the named settings, and keeps the unmanaged properties inside them.
+// A nil setting goes back to inheriting.
+func (c *Client) UpdatePartner(
+	ctx context.Context, id string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName, keep ...Property,
+) error {
 	body := models.NewCrossTenantAccessPolicyConfigurationPartner()
 	body.SetOdataType(nil)
 	if err := putSettings(body, values, names); err != nil {
@@ -179,18 +190,22 @@ func (c *Client) DeletePartner(ctx context.Context, id string) error {
 
 // CreateIdentitySync creates a partner's sync policy from the members that are set.
 func (c *Client) CreateIdentitySync(ctx context.Context, id string, s IdentitySync) error {
-	return c.writePartner(ctx, id, opCreateSync.request(c.partner(id).IdentitySynchronization().ToPutRequestInformation(ctx, s.model(), nil)))
+	return c.writePartner(ctx, id,
+		opCreateSync.request(c.partner(id).IdentitySynchronization().ToPutRequestInformation(ctx, s.model(), nil)))
 }
 
 // UpdateIdentitySync changes the members that are set, and leaves the others.
 func (c *Client) UpdateIdentitySync(ctx context.Context, id string, s IdentitySync) error {
 	r := opUpdateSync.request(c.partner(id).IdentitySynchronization().ToPutRequestInformation(ctx, s.model(), nil))
-	return writeKeeping(s.Unmanaged, r.As(http.MethodPatch), func(r *request) error { return c.writePartner(ctx, id, r) })
+	return writeKeeping(s.Unmanaged, r.As(http.MethodPatch), func(r *request) error {
+		return c.writePartner(ctx, id, r)
+	})
 }
 
 // DeleteIdentitySync deletes a partner's sync policy.
 func (c *Client) DeleteIdentitySync(ctx context.Context, id string) error {
-	return c.writePartner(ctx, id, opDeleteSync.request(c.partner(id).IdentitySynchronization().ToDeleteRequestInformation(ctx, nil)))
+	return c.writePartner(ctx, id,
+		opDeleteSync.request(c.partner(id).IdentitySynchronization().ToDeleteRequestInformation(ctx, nil)))
 }
 
 func (c *Client) writePartner(ctx context.Context, id string, r *request) error {
@@ -203,7 +218,9 @@ func (s IdentitySync) model() *models.CrossTenantIdentitySyncPolicyPartner {
 	if s.DisplayName != "" {
 		body.SetDisplayName(&s.DisplayName)
 	}
-	for name, allowed := range map[string]*bool{"userSyncInbound": s.Users, "groupSyncInbound": s.Groups, "roleEnabledGroupSyncInbound": s.RoleEnabledGroups} {
+	for name, allowed := range map[string]*bool{
+		"userSyncInbound": s.Users, "groupSyncInbound": s.Groups, "roleEnabledGroupSyncInbound": s.RoleEnabledGroups,
+	} {
 		if allowed != nil {
 			body.GetAdditionalData()[name] = syncFlag{allowed}
 		}
@@ -227,7 +244,8 @@ func parseIdentitySync(raw []byte) (*IdentitySync, error) {
 	}
 	return &IdentitySync{
 		DisplayName: wire.DisplayName, Unmanaged: unmanaged,
-		Users: wire.UserSyncInbound.IsSyncAllowed, Groups: wire.GroupSyncInbound.IsSyncAllowed, RoleEnabledGroups: wire.RoleEnabledGroupSyncInbound.IsSyncAllowed,
+		Users: wire.UserSyncInbound.IsSyncAllowed, Groups: wire.GroupSyncInbound.IsSyncAllowed,
+		RoleEnabledGroups: wire.RoleEnabledGroupSyncInbound.IsSyncAllowed,
 	}, nil
 }
 
@@ -261,7 +279,8 @@ func parsePartner(raw []byte) (entry partnerEntry, err error) {
 		TenantRestrictions: wire.TenantRestrictions, AutomaticUserConsentSettings: wire.AutomaticUserConsentSettings,
 	}
 	entry.partner = &Partner{
-		TenantID: strings.ToLower(wire.TenantID), Settings: normalized(settings), Unmanaged: unmanaged.without(isUntrusted),
+		TenantID: strings.ToLower(wire.TenantID), Settings: normalized(settings),
+		Unmanaged:         unmanaged.without(isUntrusted),
 		IsServiceProvider: wire.IsServiceProvider, InOrganization: wire.IsInMultiTenantOrganization,
 	}
 	return entry, nil

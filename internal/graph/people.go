@@ -54,25 +54,30 @@ func (c *Client) People(ctx context.Context, idsOrUPNs, properties []string) (re
 	for i, name := range idsOrUPNs {
 		requests[i] = userRequest(name, personQuery(properties))
 	}
-	transport.FetchAll(ctx, c.Client, requests, personParser(properties), func(person Person, err error) { results = append(results, PersonResult{person, err}) })
+	transport.FetchAll(ctx, c.Client, requests, personParser(properties), func(person Person, err error) {
+		results = append(results, PersonResult{person, err})
+	})
 	return results
 }
 
 // SomePeople returns the first few users of the tenant.
 func (c *Client) SomePeople(ctx context.Context) ([]Person, error) {
-	return transport.ReadPage(ctx, c.Client, opListUsers.getAll("/users").Query(userQuery+"&$top=5"), &transport.Cursor{}, personParser(nil))
+	return transport.ReadPage(ctx, c.Client, opListUsers.getAll("/users").Query(userQuery+"&$top=5"),
+		&transport.Cursor{}, personParser(nil))
 }
 
 // AllPeople lists every user of the tenant.
 func (c *Client) AllPeople(ctx context.Context, properties []string) ([]Person, error) {
-	return list(ctx, c, opListUsers.getAll("/users").Query(personQuery(properties)+"&$top=999"), personParser(properties))
+	return list(ctx, c, opListUsers.getAll("/users").Query(personQuery(properties)+"&$top=999"),
+		personParser(properties))
 }
 
 // DirectMembers lists the users and groups that are directly in a group.
 func (c *Client) DirectMembers(ctx context.Context, groupID string, properties []string) (DirectMembers, error) {
 	var members DirectMembers
 	var err error
-	r := opDirectMembers.get("/groups/{group%2Did}/members", strings.ToLower(groupID)).Query(personQuery(append([]string{"displayName"}, properties...)) + "&$top=999")
+	r := opDirectMembers.get("/groups/{group%2Did}/members", strings.ToLower(groupID)).Query(
+		personQuery(append([]string{"displayName"}, properties...)) + "&$top=999")
 	members.People, err = list(ctx, c, r, func(raw []byte) (Person, error) {
 		var member struct{ ID, DisplayName string }
 		kind, err := objectType(raw)

@@ -46,15 +46,23 @@ var (
 	FindTenants       = &Right{Least: tenantsRead}
 	ReadAccess        = &Right{Least: policyRead, Narrower: []string{accessRead}, Wider: []string{accessWrite}}
 	WriteAccess       = &Right{Least: accessWrite}
-	ReadChannels      = &Right{Least: channelsRead, Wider: []string{"ChannelSettings.Read.All", "ChannelSettings.ReadWrite.All"}}
-	ReadMembers       = &Right{Least: membersRead, Wider: []string{membersWrite}}
-	WriteMembers      = &Right{Least: membersWrite}
-	ReadUsers         = &Right{Least: usersRead, Wider: []string{"User.ReadWrite.All", directoryRead, directoryWrite}}
-	ReadGroups        = &Right{Least: groupsRead, Wider: []string{"Group.Read.All", "GroupMember.ReadWrite.All", "Group.ReadWrite.All", directoryRead, directoryWrite}}
+	ReadChannels      = &Right{
+		Least: channelsRead, Wider: []string{"ChannelSettings.Read.All", "ChannelSettings.ReadWrite.All"},
+	}
+	ReadMembers  = &Right{Least: membersRead, Wider: []string{membersWrite}}
+	WriteMembers = &Right{Least: membersWrite}
+	ReadUsers    = &Right{Least: usersRead, Wider: []string{"User.ReadWrite.All", directoryRead, directoryWrite}}
+	ReadGroups   = &Right{
+		Least: groupsRead, Wider: []string{
+			"Group.Read.All", "GroupMember.ReadWrite.All", "Group.ReadWrite.All", directoryRead, directoryWrite,
+		},
+	}
 	ReadHiddenMembers = &Right{Least: hiddenMembersRead}
 	ReadPolicies      = &Right{Least: policyRead}
 	WritePolicies     = &Right{Least: claimsWrite}
-	ReadApplications  = &Right{Least: applicationsRead, Wider: []string{applicationsWrite, directoryRead, directoryWrite}}
+	ReadApplications  = &Right{
+		Least: applicationsRead, Wider: []string{applicationsWrite, directoryRead, directoryWrite},
+	}
 	WriteApplications = &Right{Least: applicationsWrite, Limited: []string{applicationsOwned, applicationsRead}}
 	// CreateApplications has no limited form, as an application made from a template has been seen to have no owner.
 	CreateApplications  = &Right{Least: applicationsWrite}

@@ -13,11 +13,14 @@ func ShapeOf(operation string) (expected shape.Shape, known bool) {
 }
 
 var replyShapes = map[string]shape.Shape{
-	opGetOrganization.Name:    organizationShape,
-	opListTenants.Name:        pageOf(organizationMemberShape),
-	opGetJoinRequest.Name:     joinRequestShape,
-	opFindTenant.Name:         shape.Partial(shape.Members{"tenantId": requiredText, "displayName": shape.Text, "defaultDomainName": shape.Text}),
-	opGetClouds.Name:          shape.Partial(shape.Members{"allowedCloudEndpoints": shape.Required(shape.List(shape.Text))}),
+	opGetOrganization.Name: organizationShape,
+	opListTenants.Name:     pageOf(organizationMemberShape),
+	opGetJoinRequest.Name:  joinRequestShape,
+	opFindTenant.Name: shape.Partial(shape.Members{
+		"tenantId": requiredText, "displayName": shape.Text, "defaultDomainName": shape.Text,
+	}),
+	opGetClouds.Name: shape.Partial(
+		shape.Members{"allowedCloudEndpoints": shape.Required(shape.List(shape.Text))}),
 	opGetDefault.Name:         defaultPolicyShape,
 	opGetPartner.Name:         partnerShape,
 	opListPartners.Name:       pageOf(partnerShape),
@@ -58,30 +61,38 @@ var (
 	requiredText = shape.Required(shape.Text)
 	// entityMembers are those that Graph may set on any resource.
 	entityMembers = shape.Members{
-		"id": shape.Text, "displayName": shape.Text, "createdDateTime": shape.Text, "deletedDateTime": shape.Text, "lastModifiedDateTime": shape.Text,
+		"id": shape.Text, "displayName": shape.Text, "createdDateTime": shape.Text,
+		"deletedDateTime": shape.Text, "lastModifiedDateTime": shape.Text,
 	}
 
 	roleShape         = shape.OneOf("owner", "member")
 	memberStateShape  = shape.OneOf(v1alpha1.StatePending, v1alpha1.StateActive, v1alpha1.StateRemoved)
-	transitionMembers = shape.Members{"status": shape.OneOf("notStarted", "running", "succeeded", "failed"), "details": shape.Text}
+	transitionMembers = shape.Members{
+		"status": shape.OneOf("notStarted", "running", "succeeded", "failed"), "details": shape.Text,
+	}
 	organizationShape = shape.Object(entityMembers.With(shape.Members{
 		"state": shape.Required(shape.OneOf("active", "inactive")), "description": shape.Text,
 	}))
 	organizationMemberShape = shape.Object(entityMembers.With(shape.Members{
 		"tenantId": requiredText, "role": shape.Required(roleShape), "state": shape.Required(memberStateShape),
-		"addedByTenantId": shape.Text, "addedDateTime": shape.Text, "joinedDateTime": shape.Text, "multiTenantOrgLabelType": shape.Text,
-		"transitionDetails": shape.Object(transitionMembers.With(shape.Members{"desiredState": memberStateShape, "desiredRole": roleShape})),
+		"addedByTenantId": shape.Text, "addedDateTime": shape.Text,
+		"joinedDateTime": shape.Text, "multiTenantOrgLabelType": shape.Text,
+		"transitionDetails": shape.Object(transitionMembers.With(shape.Members{
+			"desiredState": memberStateShape, "desiredRole": roleShape,
+		})),
 	}))
 	joinRequestShape = shape.Object(entityMembers.With(shape.Members{
 		"addedByTenantId": shape.Text, "memberState": memberStateShape, "role": roleShape,
-		"transitionDetails": shape.Object(transitionMembers.With(shape.Members{"desiredMemberState": memberStateShape})),
+		"transitionDetails": shape.Object(
+			transitionMembers.With(shape.Members{"desiredMemberState": memberStateShape})),
 	}))
 
 	ruleShape = shape.Object(shape.Members{
 		"accessType": shape.OneOf(string(v1alpha1.Allowed), string(v1alpha1.Blocked)),
 		"targets": shape.List(shape.Object(shape.Members{
-			"target":     shape.Required(shape.IDOr(v1alpha1.AllUsers, v1alpha1.AllApplications, v1alpha1.Office365)),
-			"targetType": shape.Required(shape.OneOf(string(v1alpha1.TargetUser), string(v1alpha1.TargetGroup), string(v1alpha1.TargetApplication))),
+			"target": shape.Required(shape.IDOr(v1alpha1.AllUsers, v1alpha1.AllApplications, v1alpha1.Office365)),
+			"targetType": shape.Required(shape.OneOf(string(v1alpha1.TargetUser),
+				string(v1alpha1.TargetGroup), string(v1alpha1.TargetApplication))),
 		})),
 	})
 	halves        = shape.Members{"usersAndGroups": ruleShape, "applications": ruleShape}
@@ -104,13 +115,17 @@ var (
 		"crossCloudMeetingConfiguration":     bothWaysShape,
 		"protectedContentSharing":            bothWaysShape,
 		"invitationRedemptionIdentityProviderConfiguration": shape.Object(shape.Members{
-			"primaryIdentityProviderPrecedenceOrder": shape.List(providerShape), "fallbackIdentityProvider": providerShape,
+			"primaryIdentityProviderPrecedenceOrder": shape.List(providerShape),
+			"fallbackIdentityProvider":               providerShape,
 		}),
 	})
 	// In the default policy there is nothing to inherit from.
-	defaultSettingShape = shape.Required(shape.Object(shape.Members{"usersAndGroups": shape.Required(ruleShape), "applications": shape.Required(ruleShape)}))
-	providerShape       = shape.OneOf("azureActiveDirectory", "externalFederation", "socialIdentityProviders", "emailOneTimePasscode", "microsoftAccount", "defaultConfiguredIdp")
-	defaultPolicyShape  = shape.Object(settingsMembers.With(shape.Members{
+	defaultSettingShape = shape.Required(shape.Object(shape.Members{
+		"usersAndGroups": shape.Required(ruleShape), "applications": shape.Required(ruleShape),
+	}))
+	providerShape = shape.OneOf("azureActiveDirectory", "externalFederation",
+		"socialIdentityProviders", "emailOneTimePasscode", "microsoftAccount", "defaultConfiguredIdp")
+	defaultPolicyShape = shape.Object(settingsMembers.With(shape.Members{
 		"isServiceDefault":        shape.Bool,
 		"b2bCollaborationInbound": defaultSettingShape, "b2bCollaborationOutbound": defaultSettingShape,
 		"b2bDirectConnectInbound": defaultSettingShape, "b2bDirectConnectOutbound": defaultSettingShape,
@@ -118,19 +133,28 @@ var (
 	syncFlagShape     = shape.Object(shape.Members{"isSyncAllowed": shape.Bool})
 	identitySyncShape = shape.Object(entityMembers.With(shape.Members{
 		"tenantId": shape.Text, "externalCloudAuthorizedApplicationId": shape.Text,
-		"userSyncInbound": syncFlagShape, "groupSyncInbound": syncFlagShape, "roleEnabledGroupSyncInbound": syncFlagShape,
+		"userSyncInbound": syncFlagShape, "groupSyncInbound": syncFlagShape,
+		"roleEnabledGroupSyncInbound": syncFlagShape,
 	}))
 	partnerShape = shape.Object(settingsMembers.With(shape.Members{
-		"tenantId": requiredText, "isServiceProvider": shape.Bool, "isInMultiTenantOrganization": shape.Bool, "identitySynchronization": identitySyncShape,
+		"tenantId": requiredText, "isServiceProvider": shape.Bool,
+		"isInMultiTenantOrganization": shape.Bool, "identitySynchronization": identitySyncShape,
 	}))
-	templateMembers = entityMembers.With(shape.Members{levelsMember: shape.OneOf(noLevels, "newPartners", "existingPartners")})
+	templateMembers = entityMembers.With(
+		shape.Members{levelsMember: shape.OneOf(noLevels, "newPartners", "existingPartners")})
 
-	channelShape       = shape.Partial(shape.Members{"id": requiredText, "displayName": shape.Text, "membershipType": shape.Required(shape.OneOf("standard", "private", "shared"))})
+	channelShape = shape.Partial(shape.Members{
+		"id": requiredText, "displayName": shape.Text,
+		"membershipType": shape.Required(shape.OneOf("standard", "private", "shared")),
+	})
 	channelMemberShape = shape.Partial(shape.Members{
 		"id": requiredText, "userId": shape.Text, "tenantId": shape.Text, "displayName": shape.Text,
 		"roles": shape.Required(shape.List(shape.OneOf("owner", "member", "guest", "Owner", "Member", "Guest"))),
 	})
-	userMembers = shape.Members{"id": requiredText, "userPrincipalName": shape.Text, "userType": shape.OneOf("Member", "Guest"), "accountEnabled": shape.Bool}
+	userMembers = shape.Members{
+		"id": requiredText, "userPrincipalName": shape.Text,
+		"userType": shape.OneOf("Member", "Guest"), "accountEnabled": shape.Bool,
+	}
 
 	principalShape = shape.Partial(shape.Members{
 		"id": requiredText, "appId": requiredText, "displayName": shape.Text, "appOwnerOrganizationId": shape.Text,
@@ -139,8 +163,12 @@ var (
 		}))),
 	})
 	applicationShape = shape.Partial(shape.Members{
-		"id": requiredText, "api": shape.Partial(shape.Members{"acceptMappedClaims": shape.Bool}), "publisherDomain": shape.Text, "identifierUris": shape.List(shape.Text),
-		"signInAudience": shape.OneOf("AzureADMyOrg", "AzureADMultipleOrgs", "AzureADandPersonalMicrosoftAccount", "PersonalMicrosoftAccount"),
+		"id": requiredText, "api": shape.Partial(shape.Members{"acceptMappedClaims": shape.Bool}),
+		"publisherDomain": shape.Text, "identifierUris": shape.List(shape.Text),
+		"signInAudience": shape.OneOf("AzureADMyOrg", "AzureADMultipleOrgs",
+			"AzureADandPersonalMicrosoftAccount", "PersonalMicrosoftAccount"),
 	})
-	claimsPolicyShape = shape.Partial(shape.Members{"id": requiredText, "displayName": shape.Text, "definition": shape.Required(shape.List(shape.Text))})
+	claimsPolicyShape = shape.Partial(shape.Members{
+		"id": requiredText, "displayName": shape.Text, "definition": shape.Required(shape.List(shape.Text)),
+	})
 )

@@ -49,7 +49,9 @@ func (op operation) request(info *abstractions.RequestInformation, err error) *r
 	if err != nil {
 		return op.refuse(err)
 	}
-	return &request{Op: transport.Operation(op), Method: info.Method.String(), Target: uri.RequestURI(), Content: info.Content}
+	return &request{
+		Op: transport.Operation(op), Method: info.Method.String(), Target: uri.RequestURI(), Content: info.Content,
+	}
 }
 
 // get builds a read whose SDK request builder is in a package too large to
@@ -63,7 +65,8 @@ func (op operation) get(template, id string) *request {
 
 // getAll is get for a collection whose path has no variable.
 func (op operation) getAll(path string) *request {
-	return op.request(abstractions.NewRequestInformationWithMethodAndUrlTemplateAndPathParameters(abstractions.GET, "{+baseurl}"+path, root()), nil)
+	return op.request(abstractions.NewRequestInformationWithMethodAndUrlTemplateAndPathParameters(abstractions.GET,
+		"{+baseurl}"+path, root()), nil)
 }
 
 // withJSON gives a request a method and a body that the SDK lacks, or would lose parts of.
@@ -89,7 +92,8 @@ func checkID(name, id string) error {
 	switch {
 	case id == "":
 		return fmt.Errorf("the %s is empty", name)
-	case id == ".", id == "..", len(id) > maxIDLength, !utf8.ValidString(id), strings.ContainsFunc(id, unicode.IsControl):
+	case id == ".", id == "..", len(id) > maxIDLength,
+		!utf8.ValidString(id), strings.ContainsFunc(id, unicode.IsControl):
 		return fmt.Errorf("%.64q is not a valid %s", id, name)
 	}
 	return nil

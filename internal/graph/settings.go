@@ -13,7 +13,9 @@ import (
 // putSettings adds the named blocks to a model, whole and with explicit nulls.
 // They go in as additional data, because the typed setters cannot send a null
 // and add an @odata.type that Graph refuses.
-func putSettings(model serialization.AdditionalDataHolder, values v1alpha1.AccessSettings, names []v1alpha1.SettingName) error {
+func putSettings(
+	model serialization.AdditionalDataHolder, values v1alpha1.AccessSettings, names []v1alpha1.SettingName,
+) error {
 	data := model.GetAdditionalData()
 	for _, name := range names {
 		key := string(name)
@@ -44,7 +46,8 @@ func putSettings(model serialization.AdditionalDataHolder, values v1alpha1.Acces
 		case v1alpha1.SettingInvitationRedemption:
 			redemption := values.InvitationRedemption.DeepCopy()
 			if redemption != nil {
-				redemption.PrimaryIdentityProviderPrecedenceOrder = orEmpty(redemption.PrimaryIdentityProviderPrecedenceOrder)
+				redemption.PrimaryIdentityProviderPrecedenceOrder = orEmpty(
+					redemption.PrimaryIdentityProviderPrecedenceOrder)
 			}
 			data[key] = redemption
 		default:

@@ -55,7 +55,10 @@ type reading[T any] struct {
 
 // get returns a reading that is fresh enough, which the caller must not change,
 // and whether it still holds for the key.
-func (s *snapshot[T]) get(ctx context.Context, c *Client, op operation, key string, notBefore time.Time, read func(context.Context) (T, error)) (T, bool, error) {
+func (s *snapshot[T]) get(
+	ctx context.Context, c *Client, op operation, key string,
+	notBefore time.Time, read func(context.Context) (T, error),
+) (T, bool, error) {
 	var none T
 	for {
 		r, usable := s.find(ctx, c.pool.Options.Clock.Now(), notBefore, read)
@@ -123,7 +126,8 @@ func (s *snapshot[T]) forCrowd(
 
 // getWhole is get for a caller that has no other way to read. It takes a new snapshot in place of an abandoned one.
 func (s *snapshot[T]) getWhole(
-	ctx context.Context, c *Client, op operation, key string, notBefore time.Time, read func(context.Context) (T, error),
+	ctx context.Context, c *Client, op operation, key string,
+	notBefore time.Time, read func(context.Context) (T, error),
 ) (T, bool, error) {
 	for {
 		value, current, err := s.get(ctx, c, op, key, notBefore, read)
@@ -142,7 +146,9 @@ func (s *snapshot[T]) forgetAbandoned() {
 	}
 }
 
-func (s *snapshot[T]) find(ctx context.Context, now, notBefore time.Time, read func(context.Context) (T, error)) (r *reading[T], usable bool) {
+func (s *snapshot[T]) find(
+	ctx context.Context, now, notBefore time.Time, read func(context.Context) (T, error),
+) (r *reading[T], usable bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.latest != nil && !s.latest.started.Before(notBefore) {

@@ -27,7 +27,9 @@ const (
 )
 
 var (
-	opListSyncApps    = operation{Name: "list synchronization configurations", Permission: readSyncApps, Batchable: true}
+	opListSyncApps = operation{
+		Name: "list synchronization configurations", Permission: readSyncApps, Batchable: true,
+	}
 	opGetSyncApp      = operation{Name: "get synchronization configuration", Permission: readSyncApps, Batchable: true}
 	opInstantiate     = operation{Name: "create synchronization configuration", Permission: writeApplications}
 	opRenameSyncApp   = operation{Name: "rename synchronization configuration", Permission: writeApplications}
@@ -54,15 +56,20 @@ type Assignment struct {
 
 // SyncApplication reads a service principal by its object id.
 func (c *Client) SyncApplication(ctx context.Context, id string) (SyncApplication, error) {
-	return fetch(ctx, c, opGetSyncApp.request(c.principal(id).ToGetRequestInformation(ctx, nil)).Query(syncAppQuery), parseSyncApplication)
+	return fetch(ctx, c, opGetSyncApp.request(c.principal(id).ToGetRequestInformation(ctx, nil)).Query(syncAppQuery),
+		parseSyncApplication)
 }
 
 // SyncApplications lists the tenant's configurations by id. Those of the admin center are
 // also sought by name, as it is not known that they come from the same template.
 func (c *Client) SyncApplications(ctx context.Context) ([]SyncApplication, error) {
 	var all []SyncApplication
-	for _, filter := range []string{"applicationTemplateId eq '" + SyncTemplateID + "'", "startswith(displayName,'" + AdminCenterPrefix + "')"} {
-		found, err := list(ctx, c, opListSyncApps.getAll("/servicePrincipals").Query(syncAppQuery+"&"+filterQuery(filter)), parseSyncApplication)
+	for _, filter := range []string{
+		"applicationTemplateId eq '" + SyncTemplateID + "'", "startswith(displayName,'" + AdminCenterPrefix + "')",
+	} {
+		found, err := list(ctx, c,
+			opListSyncApps.getAll("/servicePrincipals").Query(syncAppQuery+"&"+filterQuery(filter)),
+			parseSyncApplication)
 		if err != nil {
 			return nil, err
 		}
@@ -79,13 +86,14 @@ func filterQuery(filter string) string {
 // CreateSyncApplication instantiates the template. Names are not unique: each call makes one.
 func (c *Client) CreateSyncApplication(ctx context.Context, name string) (SyncApplication, error) {
 	r := opInstantiate.get("/applicationTemplates/{template}/instantiate", SyncTemplateID)
-	app, err := fetch(ctx, c, withJSON(r, http.MethodPost, map[string]string{"displayName": name}), func(raw []byte) (SyncApplication, error) {
-		var reply struct{ ServicePrincipal json.RawMessage }
-		if err := unmarshal(raw, &reply); err != nil {
-			return SyncApplication{}, err
-		}
-		return parseSyncApplication(reply.ServicePrincipal)
-	})
+	app, err := fetch(ctx, c, withJSON(r, http.MethodPost, map[string]string{"displayName": name}),
+		func(raw []byte) (SyncApplication, error) {
+			var reply struct{ ServicePrincipal json.RawMessage }
+			if err := unmarshal(raw, &reply); err != nil {
+				return SyncApplication{}, err
+			}
+			return parseSyncApplication(reply.ServicePrincipal)
+		})
 	if failure, ok := AsError(err); ok && failure.Class == NotFound {
 		// Graph has been seen to answer 404 and create the application all the same.
 		failure.MaybeApplied = true
@@ -124,7 +132,8 @@ func (c *Client) Assign(ctx context.Context, app SyncApplication, principalID st
 		}
 		field.set(&id)
 	}
-	return c.write(ctx, opAssign.request(c.principal(app.ID).AppRoleAssignedTo().ToPostRequestInformation(ctx, body, nil)))
+	return c.write(ctx,
+		opAssign.request(c.principal(app.ID).AppRoleAssignedTo().ToPostRequestInformation(ctx, body, nil)))
 }
 
 // Unassign takes a user or group out of scope. The next cycle deletes their accounts in the target.
@@ -139,13 +148,18 @@ func parseSyncApplication(raw []byte) (SyncApplication, error) {
 		return SyncApplication{}, err
 	}
 	// The zero GUID is the role of an application that defines none.
-	app := SyncApplication{ID: guid(model.GetId()), AppID: guid(model.GetAppId()), DisplayName: value(model.GetDisplayName()), RoleID: ZeroGUID}
+	app := SyncApplication{
+		ID: guid(model.GetId()), AppID: guid(model.GetAppId()),
+		DisplayName: value(model.GetDisplayName()), RoleID: ZeroGUID,
+	}
 	if app.ID == "" {
 		return SyncApplication{}, errMissing("id")
 	}
-	app.IsSync = guid(model.GetApplicationTemplateId()) == SyncTemplateID || strings.HasPrefix(app.DisplayName, AdminCenterPrefix)
+	app.IsSync = guid(model.GetApplicationTemplateId()) == SyncTemplateID ||
+		strings.HasPrefix(app.DisplayName, AdminCenterPrefix)
 	for _, role := range model.GetAppRoles() {
-		if role != nil && role.GetId() != nil && (app.RoleID == ZeroGUID || value(role.GetDisplayName()) == "msiam_access") {
+		if role != nil && role.GetId() != nil &&
+			(app.RoleID == ZeroGUID || value(role.GetDisplayName()) == "msiam_access") {
 			app.RoleID = role.GetId().String()
 		}
 	}
@@ -164,7 +178,8 @@ func parseAssignment(raw []byte) (Assignment, error) {
 		return Assignment{}, transport.ErrSkip
 	default:
 		return Assignment{
-			ID: *model.GetId(), PrincipalID: model.GetPrincipalId().String(), DisplayName: value(model.GetPrincipalDisplayName()), IsGroup: kind == "Group",
+			ID: *model.GetId(), PrincipalID: model.GetPrincipalId().String(),
+			DisplayName: value(model.GetPrincipalDisplayName()), IsGroup: kind == "Group",
 		}, nil
 	}
 }

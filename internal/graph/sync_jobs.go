@@ -21,7 +21,9 @@ const (
 )
 
 var (
-	opListJobs     = operation{Name: "list synchronization jobs", Permission: readSync, Batchable: true, Provisioning: true}
+	opListJobs = operation{
+		Name: "list synchronization jobs", Permission: readSync, Batchable: true, Provisioning: true,
+	}
 	opCreateJob    = operation{Name: "create synchronization job", Permission: writeSync, Provisioning: true}
 	opDeleteJob    = operation{Name: "delete synchronization job", Permission: writeSync, Provisioning: true}
 	opStartJob     = operation{Name: "start synchronization job", Permission: writeSync, Provisioning: true}
@@ -106,29 +108,36 @@ func (c *Client) SyncJob(ctx context.Context, principalID string) (*SyncJob, err
 func (c *Client) CreateSyncJob(ctx context.Context, principalID string) (SyncJob, error) {
 	body := models.NewSynchronizationJob()
 	body.SetTemplateId(new(syncJobTemplate))
-	return fetch(ctx, c, opCreateJob.request(c.jobs(principalID).ToPostRequestInformation(ctx, body, nil)), parseSyncJob)
+	return fetch(ctx, c,
+		opCreateJob.request(c.jobs(principalID).ToPostRequestInformation(ctx, body, nil)), parseSyncJob)
 }
 
 // DeleteSyncJob deletes a job. The accounts that it made stay.
 func (c *Client) DeleteSyncJob(ctx context.Context, principalID, jobID string) error {
-	return c.write(ctx, opDeleteJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).ToDeleteRequestInformation(ctx, nil)))
+	return c.write(ctx,
+		opDeleteJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).ToDeleteRequestInformation(ctx, nil)))
 }
 
 // StartSyncJob starts or resumes a job. It also clears a quarantine, and can stall a job that is running.
 func (c *Client) StartSyncJob(ctx context.Context, principalID, jobID string) error {
-	return c.write(ctx, opStartJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).Start().ToPostRequestInformation(ctx, nil)))
+	return c.write(ctx,
+		opStartJob.request(
+			c.jobs(principalID).BySynchronizationJobId(jobID).Start().ToPostRequestInformation(ctx, nil)))
 }
 
 // PauseSyncJob pauses a job once its present cycle has ended.
 func (c *Client) PauseSyncJob(ctx context.Context, principalID, jobID string) error {
-	return c.write(ctx, opPauseJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).Pause().ToPostRequestInformation(ctx, nil)))
+	return c.write(ctx,
+		opPauseJob.request(
+			c.jobs(principalID).BySynchronizationJobId(jobID).Pause().ToPostRequestInformation(ctx, nil)))
 }
 
 // RestartSyncJob restarts a job.
 func (c *Client) RestartSyncJob(ctx context.Context, principalID, jobID string, scope ResetScope) error {
 	r := opRestartJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).Restart().ToPostRequestInformation(
 		ctx, serviceprincipals.NewItemSynchronizationJobsItemRestartPostRequestBody(), nil))
-	return c.write(ctx, withJSON(r, http.MethodPost, map[string]any{"criteria": map[string]ResetScope{"resetScope": scope}}))
+	return c.write(ctx,
+		withJSON(r, http.MethodPost, map[string]any{"criteria": map[string]ResetScope{"resetScope": scope}}))
 }
 
 // ProvisioningFailures returns the newest failures of a job, and no more than a page of them.
@@ -136,7 +145,8 @@ func (c *Client) ProvisioningFailures(ctx context.Context, jobID string) ([]Prov
 	filter := "jobId eq '" + strings.ReplaceAll(jobID, "'", "''") + "' and provisioningStatusInfo/status eq 'failure'"
 	r := opListFailures.getAll("/auditLogs/provisioning").Query(filterQuery(filter) + "&$top=" + failurePage)
 	for position := (transport.Cursor{}); ; ctx = Urgent(ctx) {
-		if failures, err := transport.ReadPage(ctx, c.Client, r, &position, parseProvisioningFailure); err != nil || len(failures) > 0 || position.Done() {
+		if failures, err := transport.ReadPage(ctx, c.Client, r, &position, parseProvisioningFailure); err != nil ||
+			len(failures) > 0 || position.Done() {
 			return failures, err
 		}
 	}
@@ -169,5 +179,8 @@ func parseProvisioningFailure(raw []byte) (ProvisioningFailure, error) {
 	}
 	err := unmarshal(raw, &row)
 	cause := row.ProvisioningStatusInfo.ErrorInformation
-	return ProvisioningFailure{strings.ToLower(row.SourceIdentity.ID), row.SourceIdentity.DisplayName, SyncError{cause.ErrorCode, cause.Reason}}, err
+	return ProvisioningFailure{
+		strings.ToLower(row.SourceIdentity.ID), row.SourceIdentity.DisplayName,
+		SyncError{cause.ErrorCode, cause.Reason},
+	}, err
 }

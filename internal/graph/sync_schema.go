@@ -56,21 +56,28 @@ type FilterOperand struct {
 
 // SameFilters reports whether two lists have the same clauses, whatever their names.
 func SameFilters(a, b []FilterGroup) bool {
-	return slices.EqualFunc(a, b, func(a, b FilterGroup) bool { return slices.EqualFunc(a.Clauses, b.Clauses, FilterClause.Equal) })
+	return slices.EqualFunc(a, b, func(a, b FilterGroup) bool {
+		return slices.EqualFunc(a.Clauses, b.Clauses, FilterClause.Equal)
+	})
 }
 
 // Equal reports whether two clauses say the same.
 func (c FilterClause) Equal(other FilterClause) bool {
-	return c.Attribute == other.Attribute && c.Operator == other.Operator && slices.Equal(c.Operand.Values, other.Operand.Values)
+	return c.Attribute == other.Attribute && c.Operator == other.Operator &&
+		slices.Equal(c.Operand.Values, other.Operand.Values)
 }
 
 // SyncSchema reads a job's schema, which is large.
 func (c *Client) SyncSchema(ctx context.Context, principalID, jobID string) (SyncSchema, error) {
-	return fetch(ctx, c, opGetSchema.request(c.jobs(principalID).BySynchronizationJobId(jobID).Schema().ToGetRequestInformation(ctx, nil)), parseSyncSchema)
+	return fetch(ctx, c,
+		opGetSchema.request(c.jobs(principalID).BySynchronizationJobId(jobID).Schema().ToGetRequestInformation(ctx,
+			nil)), parseSyncSchema)
 }
 
 // SetUserMapping writes a schema back with those parts of its user mapping changed that differ from wanted.
-func (c *Client) SetUserMapping(ctx context.Context, principalID, jobID string, schema SyncSchema, wanted UserMapping) error {
+func (c *Client) SetUserMapping(
+	ctx context.Context, principalID, jobID string, schema SyncSchema, wanted UserMapping,
+) error {
 	document, users, err := openSchema(schema.raw)
 	if err != nil || users == nil {
 		return c.write(ctx, opPutSchema.refuse(errors.New("the schema has no enabled mapping of users")))
@@ -90,7 +97,8 @@ func (c *Client) SetUserMapping(ctx context.Context, principalID, jobID string, 
 		scope["groups"], users["scope"] = append([]FilterGroup{}, wanted.Filters...), scope
 	}
 	delete(document, "@odata.context")
-	r := opPutSchema.request(c.jobs(principalID).BySynchronizationJobId(jobID).Schema().ToGetRequestInformation(ctx, nil))
+	r := opPutSchema.request(
+		c.jobs(principalID).BySynchronizationJobId(jobID).Schema().ToGetRequestInformation(ctx, nil))
 	return c.write(ctx, withJSON(r, http.MethodPut, document))
 }
 
@@ -144,11 +152,16 @@ func constantOf(users schemaNode, target string) string {
 func setConstant(users schemaNode, target, constant, flowType string) {
 	mapping := attributeMapping(users, target)
 	if mapping == nil {
-		mapping = schemaNode{"targetAttributeName": target, "flowType": flowType, "flowBehavior": "FlowWhenChanged", "matchingPriority": 0, "exportMissingReferences": false}
+		mapping = schemaNode{
+			"targetAttributeName": target, "flowType": flowType, "flowBehavior": "FlowWhenChanged",
+			"matchingPriority": 0, "exportMissingReferences": false,
+		}
 		others, _ := users["attributeMappings"].([]any)
 		users["attributeMappings"] = append(others, mapping)
 	}
-	mapping["source"] = schemaNode{"type": "Constant", "name": constant, "expression": strconv.Quote(constant), "parameters": []any{}}
+	mapping["source"] = schemaNode{
+		"type": "Constant", "name": constant, "expression": strconv.Quote(constant), "parameters": []any{},
+	}
 }
 
 func parseSyncSchema(raw []byte) (SyncSchema, error) {
@@ -171,7 +184,8 @@ func parseSyncSchema(raw []byte) (SyncSchema, error) {
 		return SyncSchema{}, err
 	}
 	schema := SyncSchema{raw: raw, MapsUsers: true, UserMapping: UserMapping{
-		UserType: constantOf(users, "userType"), ShowInAddressList: constantOf(users, "showInAddressList"), Filters: mapping.Scope.Groups,
+		UserType:          constantOf(users, "userType"),
+		ShowInAddressList: constantOf(users, "showInAddressList"), Filters: mapping.Scope.Groups,
 	}}
 	if lower := strings.ToLower(schema.ShowInAddressList); lower == "true" || lower == "false" {
 		schema.ShowInAddressList = lower

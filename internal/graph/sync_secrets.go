@@ -25,7 +25,8 @@ const (
 
 var (
 	opGetSecrets = operation{
-		Name: "get synchronization settings", Permission: syncRead + " (or, if Graph still refuses, " + writeSync + ")", Batchable: true, Provisioning: true,
+		Name: "get synchronization settings", Permission: syncRead +
+			" (or, if Graph still refuses, " + writeSync + ")", Batchable: true, Provisioning: true,
 	}
 	opPutSecrets = operation{Name: "set synchronization settings", Permission: writeSync, Provisioning: true}
 	opValidate   = operation{Name: "validate synchronization credentials", Permission: writeSync, Provisioning: true}
@@ -52,24 +53,29 @@ type secretPair struct {
 
 // SyncSettings reads a configuration's secrets. The SDK has no request for that, and drops keys that it does not know.
 func (c *Client) SyncSettings(ctx context.Context, principalID string) (SyncSettings, error) {
-	pairs, err := list(ctx, c, opGetSecrets.get(secretsPath, strings.ToLower(principalID)), func(raw []byte) (pair secretPair, err error) {
-		err = unmarshal(raw, &pair)
-		return pair, err
-	})
+	pairs, err := list(ctx, c, opGetSecrets.get(secretsPath, strings.ToLower(principalID)),
+		func(raw []byte) (pair secretPair, err error) {
+			err = unmarshal(raw, &pair)
+			return pair, err
+		})
 	all := map[string]string{}
 	for _, pair := range pairs {
 		if pair.Value != "" {
 			all[pair.Key] = pair.Value
 		}
 	}
-	settings := SyncSettings{HasTarget: all[secretTarget] != "" && all[secretAuthentication] != "", AllUsers: strings.EqualFold(all[secretSyncAll], "true"), all: all}
+	settings := SyncSettings{
+		HasTarget: all[secretTarget] != "" && all[secretAuthentication] != "",
+		AllUsers:  strings.EqualFold(all[secretSyncAll], "true"), all: all,
+	}
 	if all[secretTarget] != maskedSecret {
 		settings.TargetTenantID = strings.ToLower(all[secretTarget])
 	}
 	// Microsoft's samples give these both as JSON values and as text.
 	notifications := settings.notifications()
 	if strings.EqualFold(strings.Trim(string(notifications["DeleteThresholdEnabled"]), `"`), "true") {
-		threshold, _ := strconv.ParseInt(strings.Trim(string(notifications["DeleteThresholdValue"]), `"`), 10, 32) // What is no number is off.
+		threshold, _ := strconv.ParseInt(strings.Trim(string(notifications["DeleteThresholdValue"]), `"`),
+			10, 32) // What is no number is off.
 		settings.DeletionThreshold = int32(threshold)
 	}
 	return settings, err
@@ -79,12 +85,15 @@ func (c *Client) SyncSettings(ctx context.Context, principalID string) (SyncSett
 func (s SyncSettings) notifications() map[string]json.RawMessage {
 	var members map[string]json.RawMessage
 	if unmarshal([]byte(s.all[secretNotifications]), &members) != nil {
-		return map[string]json.RawMessage{"Enabled": []byte("false"), "HumanResourcesLookaheadQueryEnabled": []byte("false")}
+		return map[string]json.RawMessage{
+			"Enabled": []byte("false"), "HumanResourcesLookaheadQueryEnabled": []byte("false"),
+		}
 	}
 	return members
 }
 
-// SetSyncSettings writes the target, the scope and the threshold, and repeats whatever else the settings were read with.
+// SetSyncSettings writes the target, the scope and the threshold, and repeats whatever else
+// the settings were read with.
 func (c *Client) SetSyncSettings(ctx context.Context, principalID string, settings SyncSettings) error {
 	notifications := settings.notifications()
 	notifications["DeleteThresholdEnabled"] = []byte("true")
@@ -103,7 +112,9 @@ func (c *Client) SetSyncSettings(ctx context.Context, principalID string, settin
 			pairs = append(pairs, secretPair{key, all[key]})
 		}
 	}
-	return c.write(ctx, withJSON(opPutSecrets.get(secretsPath, strings.ToLower(principalID)), http.MethodPut, map[string]any{"value": pairs}))
+	return c.write(ctx,
+		withJSON(opPutSecrets.get(secretsPath, strings.ToLower(principalID)),
+			http.MethodPut, map[string]any{"value": pairs}))
 }
 
 // ValidateSync asks whether the client's tenant may synchronize to a target; see SyncObstacleOf.

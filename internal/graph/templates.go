@@ -45,7 +45,10 @@ func (c *Client) PartnerTemplate(ctx context.Context) (PartnerTemplate, error) {
 }
 
 // UpdatePartnerTemplate replaces the named settings and, unless nil, the levels.
-func (c *Client) UpdatePartnerTemplate(ctx context.Context, levels *[]string, values v1alpha1.AccessSettings, names []v1alpha1.SettingName, keep ...Property) error {
+func (c *Client) UpdatePartnerTemplate(
+	ctx context.Context, levels *[]string, values v1alpha1.AccessSettings,
+	names []v1alpha1.SettingName, keep ...Property,
+) error {
 	body := models.NewMultiTenantOrganizationPartnerConfigurationTemplate()
 	if err := putSettings(body, values, names); err != nil {
 		return c.write(ctx, opUpdatePartnerTemplate.refuse(err))
@@ -54,7 +57,8 @@ func (c *Client) UpdatePartnerTemplate(ctx context.Context, levels *[]string, va
 		body.GetAdditionalData()[levelsMember] = joinLevels(*levels)
 	}
 	template := c.accessPolicy().Templates().MultiTenantOrganizationPartnerConfiguration()
-	return writeKeeping(keep, opUpdatePartnerTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)), func(r *request) error { return c.write(ctx, r) })
+	return writeKeeping(keep, opUpdatePartnerTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)),
+		func(r *request) error { return c.write(ctx, r) })
 }
 
 // SyncTemplate reads the template for sync policies.
@@ -70,7 +74,10 @@ func (c *Client) UpdateSyncTemplate(ctx context.Context, t SyncTemplate) error {
 	body.GetAdditionalData()[levelsMember] = joinLevels(t.Levels)
 	body.GetAdditionalData()["userSyncInbound"] = syncFlag{t.Users}
 	template := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization()
-	return writeKeeping(t.Unmanaged, opUpdateSyncTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)), func(r *request) error { return c.write(ctx, r) })
+	return writeKeeping(t.Unmanaged,
+		opUpdateSyncTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)), func(r *request) error {
+			return c.write(ctx, r)
+		})
 }
 
 // templateBody is what both templates have.
@@ -93,14 +100,20 @@ type syncTemplateBody struct {
 func parsePartnerTemplate(raw []byte) (PartnerTemplate, error) {
 	var wire partnerTemplateBody
 	unmanaged, err := unmarshalSettings(raw, &wire)
-	settings := v1alpha1.AccessSettings{B2BSettings: wire.B2BSettings, AutomaticUserConsentSettings: wire.AutomaticUserConsentSettings}
-	return PartnerTemplate{Levels: wire.levels(), Settings: normalized(settings), Unmanaged: unmanaged.without(isUntrusted)}, cmp.Or(err, wire.check())
+	settings := v1alpha1.AccessSettings{
+		B2BSettings: wire.B2BSettings, AutomaticUserConsentSettings: wire.AutomaticUserConsentSettings,
+	}
+	return PartnerTemplate{
+		Levels: wire.levels(), Settings: normalized(settings), Unmanaged: unmanaged.without(isUntrusted),
+	}, cmp.Or(err, wire.check())
 }
 
 func parseSyncTemplate(raw []byte) (SyncTemplate, error) {
 	var wire syncTemplateBody
 	unmanaged, err := unmarshalSettings(raw, &wire)
-	return SyncTemplate{Levels: wire.levels(), Users: wire.UserSyncInbound.IsSyncAllowed, Unmanaged: unmanaged}, cmp.Or(err, wire.check())
+	return SyncTemplate{
+		Levels: wire.levels(), Users: wire.UserSyncInbound.IsSyncAllowed, Unmanaged: unmanaged,
+	}, cmp.Or(err, wire.check())
 }
 
 func (b templateBody) check() error {

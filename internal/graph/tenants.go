@@ -16,13 +16,15 @@ type TenantInfo struct{ TenantID, DisplayName, DefaultDomain string }
 
 // FindTenantByDomain looks up the tenant, in the same cloud, that has a domain.
 func (c *Client) FindTenantByDomain(ctx context.Context, domain string) (TenantInfo, error) {
-	find := tenantrelationships.NewFindTenantInformationByDomainNameWithDomainNameRequestBuilderInternal(root(), c.pool.adapter, &domain)
+	find := tenantrelationships.NewFindTenantInformationByDomainNameWithDomainNameRequestBuilderInternal(root(),
+		c.pool.adapter, &domain)
 	return fetch(ctx, c, opFindTenant.request(find.ToGetRequestInformation(ctx, nil)), parseTenantInfo)
 }
 
 // FindTenantByID looks up a tenant's names.
 func (c *Client) FindTenantByID(ctx context.Context, id string) (TenantInfo, error) {
-	find := tenantrelationships.NewFindTenantInformationByTenantIdWithTenantIdRequestBuilderInternal(root(), c.pool.adapter, new(strings.ToLower(id)))
+	find := tenantrelationships.NewFindTenantInformationByTenantIdWithTenantIdRequestBuilderInternal(root(),
+		c.pool.adapter, new(strings.ToLower(id)))
 	return fetch(ctx, c, opFindTenant.request(find.ToGetRequestInformation(ctx, nil)), parseTenantInfo)
 }
 
@@ -50,7 +52,10 @@ func parseTenantInfo(raw []byte) (TenantInfo, error) {
 	if err := unmarshalModel(raw, model); err != nil {
 		return TenantInfo{}, err
 	}
-	info := TenantInfo{TenantID: guid(model.GetTenantId()), DisplayName: value(model.GetDisplayName()), DefaultDomain: value(model.GetDefaultDomainName())}
+	info := TenantInfo{
+		TenantID: guid(model.GetTenantId()), DisplayName: value(model.GetDisplayName()),
+		DefaultDomain: value(model.GetDefaultDomainName()),
+	}
 	if info.TenantID == "" {
 		return TenantInfo{}, errMissing("tenantId")
 	}

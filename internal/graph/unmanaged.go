@@ -37,7 +37,9 @@ func (u Unmanaged) Inside(setting string) Unmanaged {
 
 // Customized leaves out the values that a default policy has by itself, and that nobody has chosen.
 func (u Unmanaged) Customized() Unmanaged {
-	return u.without(func(p Property) bool { return shippedWithDefault[p.String()] == string(p.Value) || isUntrusted(p) })
+	return u.without(func(p Property) bool {
+		return shippedWithDefault[p.String()] == string(p.Value) || isUntrusted(p)
+	})
 }
 
 func (u Unmanaged) without(drop func(Property) bool) Unmanaged {
@@ -75,14 +77,18 @@ func unmarshalSettings[T any](raw []byte, into *T) (Unmanaged, error) {
 	if err := unmarshal(mustMarshal(tree), into); err != nil {
 		return nil, err
 	}
-	return leftovers(nil, tree, reflect.TypeFor[T]()).without(func(p Property) bool { return slices.Contains(readOnly, p.String()) }), nil
+	return leftovers(nil, tree, reflect.TypeFor[T]()).without(func(p Property) bool {
+		return slices.Contains(readOnly, p.String())
+	}), nil
 }
 
 // dropShells removes annotations and whatever holds no value, and reports whether any value is left.
 func dropShells(value any) bool {
 	switch value := value.(type) {
 	case jsonObject:
-		maps.DeleteFunc(value, func(name string, member any) bool { return strings.Contains(name, "@") || !dropShells(member) })
+		maps.DeleteFunc(value, func(name string, member any) bool {
+			return strings.Contains(name, "@") || !dropShells(member)
+		})
 		return len(value) > 0
 	case []any:
 		filled := false
@@ -148,7 +154,9 @@ func (p Property) graft(body jsonObject) (grafted bool) {
 		items, _ := place.([]any)
 		members, _ := place.(jsonObject)
 		place = members[step]
-		if i := slices.IndexFunc(items, func(item any) bool { return strings.EqualFold(targetOf(item), step) }); i >= 0 {
+		if i := slices.IndexFunc(items, func(item any) bool {
+			return strings.EqualFold(targetOf(item), step)
+		}); i >= 0 {
 			place = items[i]
 		}
 	}
@@ -179,7 +187,9 @@ func writeKeeping(unmanaged Unmanaged, r *request, send func(*request) error) er
 	whole := *r
 	whole.Content = mustMarshal(body)
 	err := send(&whole)
-	if ClassOf(err) == Rejected && slices.ContainsFunc(kept, func(p Property) bool { return strings.Contains(err.Error(), p.Path[len(p.Path)-1]) }) {
+	if ClassOf(err) == Rejected && slices.ContainsFunc(kept, func(p Property) bool {
+		return strings.Contains(err.Error(), p.Path[len(p.Path)-1])
+	}) {
 		return send(r)
 	}
 	return err

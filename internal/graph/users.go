@@ -13,7 +13,10 @@ const userQuery = "$select=id,userPrincipalName,userType,accountEnabled"
 
 var (
 	opGetUser    = operation{Name: "get user", Permission: usersRead, Batchable: true}
-	opGroupUsers = operation{Name: "list group members", Permission: groupsRead + " (and " + hiddenMembersRead + " for a hidden membership)", Units: 5}
+	opGroupUsers = operation{
+		Name:       "list group members",
+		Permission: groupsRead + " (and " + hiddenMembersRead + " for a hidden membership)", Units: 5,
+	}
 )
 
 // User is a user of the client's own tenant.
@@ -38,7 +41,9 @@ func (c *Client) Users(ctx context.Context, idsOrUPNs []string) []UserResult {
 		requests[i] = userRequest(name, userQuery)
 	}
 	var results []UserResult
-	transport.FetchAll(ctx, c.Client, requests, parseUser, func(user User, err error) { results = append(results, UserResult{user, err}) })
+	transport.FetchAll(ctx, c.Client, requests, parseUser, func(user User, err error) {
+		results = append(results, UserResult{user, err})
+	})
 	return results
 }
 
@@ -58,7 +63,8 @@ func (c *Client) GroupUsers(ctx context.Context, groupID string) ([]User, error)
 
 // GroupUsersUntil is GroupUsers, but stops after the page on which enough holds for the users so far.
 func (c *Client) GroupUsersUntil(ctx context.Context, groupID string, enough func([]User) bool) ([]User, error) {
-	r := opGroupUsers.get("/groups/{group%2Did}/transitiveMembers", strings.ToLower(groupID)).Query(userQuery + "&$top=999")
+	r := opGroupUsers.get("/groups/{group%2Did}/transitiveMembers", strings.ToLower(groupID)).Query(userQuery +
+		"&$top=999")
 	return transport.ListUntil(ctx, c.Client, r, enough, func(raw []byte) (User, error) {
 		kind, err := objectType(raw)
 		switch {

@@ -113,7 +113,9 @@ func (j *Journal) Keys(prefix string) []string {
 
 // Forget drops the entries whose key starts with prefix, once what they are about is gone or no longer read.
 func (j *Journal) Forget(prefix string) {
-	*j.writes = slices.DeleteFunc(*j.writes, func(write v1alpha1.Write) bool { return strings.HasPrefix(write.Key, prefix) })
+	*j.writes = slices.DeleteFunc(*j.writes, func(write v1alpha1.Write) bool {
+		return strings.HasPrefix(write.Key, prefix)
+	})
 }
 
 // Intend notes writes that are about to be sent. Status must be saved before they are.
@@ -135,7 +137,9 @@ func (j *Journal) Intends(values ...KeyValue) bool {
 func (j *Journal) Accept(values ...KeyValue) {
 	for _, value := range values {
 		write := j.entry(value.Key)
-		next := v1alpha1.Write{Key: value.Key, Accepted: value.Value, AcceptedAt: &metav1.Time{Time: j.now.Truncate(time.Second)}}
+		next := v1alpha1.Write{
+			Key: value.Key, Accepted: value.Value, AcceptedAt: &metav1.Time{Time: j.now.Truncate(time.Second)},
+		}
 		switch {
 		case j.trusted(write):
 			next.Overtook = write.Overtook || write.Accepted != value.Value

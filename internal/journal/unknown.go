@@ -13,7 +13,10 @@ const UnknownWindow = 90 * time.Second
 // seen. It lives in memory: after a restart that holds for every saved intent, and an intent that Graph
 // keeps refusing costs no status write. It goes through these steps:
 //
-//	none ─Raise→ open ─a read after UnknownWindow→ waited ─no intent left, or the lag→ resolved ─Saved→ none
+//  1. Raise opens it.
+//  2. A read after UnknownWindow marks it as waited for.
+//  3. It is resolved when no intent is left, or when the kind's lag has passed.
+//  4. Saved ends it.
 //
 // Restore takes a resolved one back, because the read that resolved it never reached status.
 type UnknownOutcome struct {

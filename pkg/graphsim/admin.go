@@ -176,7 +176,9 @@ func (a *Admin) SetTeamMember(teamID, userID string, isMember bool) {
 func (a *Admin) AddUser(u User) {
 	a.locked(func(t *tenant) {
 		// Seed into copies, so that a refused user leaves no trace.
-		draft, sd := &tenant{id: t.id, domains: t.domains, users: maps.Clone(t.users), usersByUPN: maps.Clone(t.usersByUPN)}, &seeder{}
+		draft, sd := &tenant{
+			id: t.id, domains: t.domains, users: maps.Clone(t.users), usersByUPN: maps.Clone(t.usersByUPN),
+		}, &seeder{}
 		sd.user(draft, "user", u)
 		if len(sd.problems) > 0 {
 			panic("graphsim: " + sd.problems[0].Error())

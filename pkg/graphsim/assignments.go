@@ -55,7 +55,8 @@ func (c *call) listAssigned(sp *principal) *reply {
 }
 
 func (*call) assignWithoutRef() *reply {
-	return refuse(http.StatusBadRequest, "BadRequest", "Write requests are only supported on contained entities or navigation properties with bindings.")
+	return refuse(http.StatusBadRequest, "BadRequest",
+		"Write requests are only supported on contained entities or navigation properties with bindings.")
 }
 
 func (c *call) assign(sp *principal) *reply {
@@ -74,10 +75,12 @@ func (c *call) assign(sp *principal) *reply {
 	case !c.tenant.policies.has(present, id), c.assume.AssignLagsCreate && !c.tenant.policies.has(c.at, id):
 		return directoryObjectNotFound()
 	case slices.Contains(assigned, id):
-		return refuse(http.StatusBadRequest, "Request_BadRequest", "One or more added object references already exist for the following modified properties: 'policies'.")
+		return refuse(http.StatusBadRequest, "Request_BadRequest",
+			"One or more added object references already exist for the following modified properties: 'policies'.")
 	case len(assigned) > 0 && !c.assume.SecondPolicyAccepted:
 		return refuse(http.StatusConflict, "Request_MultipleObjectsWithSameKeyValue",
-			"Request contains property changes that would result in property-uniqueness violation(s). Please retry your request with corrected values.")
+			"Request contains property changes that would result in property-uniqueness violation(s). "+
+				"Please retry your request with corrected values.")
 	}
 	sp.policies.set(c.at, append(slices.Clip(assigned), id))
 	return noContent()

@@ -92,7 +92,8 @@ func (c *call) itemCall(item batchItem) *call {
 	path, rawQuery, _ := strings.Cut(strings.TrimPrefix(item.URL, "/"), "?")
 	return &call{
 		Server: c.Server, trace: c.trace, origin: c.origin, version: c.version, token: c.token,
-		method: strings.ToUpper(item.Method), path: "/" + path, rawQuery: rawQuery, header: item.header(), body: item.body(),
+		method: strings.ToUpper(item.Method), path: "/" + path,
+		rawQuery: rawQuery, header: item.header(), body: item.body(),
 	}
 }
 

@@ -109,7 +109,8 @@ func (c *call) missingFromCloud() *reply {
 	case c.assume.NationalCloudsAnswer404:
 		return invented(http.StatusNotFound, "UnknownError", "")
 	default:
-		return invented(http.StatusBadRequest, "BadRequest", "Resource not found for the segment '%s'.", path.Base(c.path))
+		return invented(http.StatusBadRequest, "BadRequest",
+			"Resource not found for the segment '%s'.", path.Base(c.path))
 	}
 }
 
@@ -123,7 +124,9 @@ func (c *call) seenAt() moment {
 
 // holds reports whether the caller has one of the permissions.
 func (c *call) holds(permissions ...string) bool {
-	return c.token == nil || slices.ContainsFunc(permissions, func(p string) bool { return slices.Contains(c.token.Roles, p) })
+	return c.token == nil || slices.ContainsFunc(permissions, func(p string) bool {
+		return slices.Contains(c.token.Roles, p)
+	})
 }
 
 func (c *call) prefers(preference string) bool {
@@ -141,7 +144,8 @@ func (c *call) decode(into any) *reply {
 		return refuse(http.StatusBadRequest, "BadRequest", "Empty Payload. JSON content expected.")
 	}
 	if mediaType, _, _ := mime.ParseMediaType(c.header.Get("Content-Type")); mediaType != "application/json" {
-		return invented(http.StatusUnsupportedMediaType, "UnsupportedMediaType", "The Content-Type must be application/json.")
+		return invented(http.StatusUnsupportedMediaType,
+			"UnsupportedMediaType", "The Content-Type must be application/json.")
 	}
 	problems, err := strictjson.UnmarshalStrict(c.body, into)
 	if err != nil {

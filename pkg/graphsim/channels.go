@@ -106,14 +106,16 @@ func (c *call) renderChannel(ch *channel) object {
 	return object{
 		"id": ch.id, "displayName": ch.displayName, "description": nil, "isArchived": false,
 		"membershipType": string(ch.kind), "tenantId": c.tenant.id,
-		"webUrl": "https://teams.microsoft.com/l/channel/" + url.QueryEscape(ch.id) + "/" + url.PathEscape(ch.displayName) +
+		"webUrl": "https://teams.microsoft.com/l/channel/" +
+			url.QueryEscape(ch.id) + "/" + url.PathEscape(ch.displayName) +
 			"?groupId=" + ch.team.id + "&tenantId=" + c.tenant.id,
 	}
 }
 
 // hideSharedType masks, in place, the enum member that was added late.
 func (c *call) hideSharedType(channels ...object) {
-	if c.token == nil || c.prefers("include-unknown-enum-members") || c.version == "beta" && c.assume.BetaShowsSharedType {
+	if c.token == nil || c.prefers("include-unknown-enum-members") ||
+		c.version == "beta" && c.assume.BetaShowsSharedType {
 		return
 	}
 	for _, o := range channels {

@@ -28,7 +28,8 @@ func validDefinition(definition string, assume Assumptions) bool {
 	}
 	err := json.Unmarshal([]byte(definition), &parsed)
 	policy := parsed.ClaimsMappingPolicy
-	if err != nil || policy.Version != "1" || policy.ClaimsTransformation != nil && assume.SingularTransformationRefused {
+	if err != nil || policy.Version != "1" ||
+		policy.ClaimsTransformation != nil && assume.SingularTransformationRefused {
 		return false
 	}
 	if !assume.VersionKeyInAnyCase && !spellsVersion(definition) {

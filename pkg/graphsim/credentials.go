@@ -39,7 +39,8 @@ func newApp(spec App, cloud Cloud) (*app, error) {
 	for i, credential := range spec.FederatedCredentials {
 		key, err := jwt.ParseRSAPublicKeyFromPEM([]byte(credential.PublicKey))
 		if err != nil {
-			return nil, fmt.Errorf("federatedCredentials[%d].publicKey: give the issuer's RSA public key as PEM: %w", i, err)
+			return nil, fmt.Errorf("federatedCredentials[%d].publicKey: "+
+				"give the issuer's RSA public key as PEM: %w", i, err)
 		}
 		credential.Audience = cmp.Or(credential.Audience, clouds[cloud].audience)
 		a.federated = append(a.federated, federatedCredential{credential, key})
@@ -74,7 +75,8 @@ func (a *app) verify(form url.Values, endpoint string) *reply {
 	case secret != a.Secret:
 		return invalidClient(7000215, "Invalid client secret provided.")
 	case a.SecretExpired:
-		return invalidClient(7000222, fmt.Sprintf("The provided client secret keys for app '%s' are expired.", a.ClientID))
+		return invalidClient(7000222,
+			fmt.Sprintf("The provided client secret keys for app '%s' are expired.", a.ClientID))
 	default:
 		return nil
 	}
@@ -110,7 +112,8 @@ func (a *app) verifyFederated(assertion string, claims jwt.RegisteredClaims) *re
 		case credential.Subject != claims.Subject:
 			mismatch = 700213
 		default:
-			return verifySignature(assertion, jwt.VerificationKeySet{Keys: []jwt.VerificationKey{credential.key}}, jwt.WithValidMethods([]string{"RS256"}))
+			return verifySignature(assertion, jwt.VerificationKeySet{Keys: []jwt.VerificationKey{credential.key}},
+				jwt.WithValidMethods([]string{"RS256"}))
 		}
 	}
 	return invalidClient(mismatch, "No matching federated identity record found for presented assertion.")

@@ -10,22 +10,27 @@ const providerBlock = "blockServiceProviderOutboundAccess"
 
 var (
 	rootShape = record(members{
-		"displayName":           text,
-		"allowedCloudEndpoints": listOf(oneOf("microsoftonline.com", "microsoftonline.us", "partner.microsoftonline.cn")),
+		"displayName": text,
+		"allowedCloudEndpoints": listOf(
+			oneOf("microsoftonline.com", "microsoftonline.us", "partner.microsoftonline.cn")),
 	})
 	defaultShape = configurationShape.plus(members{
 		"invitationRedemptionIdentityProviderConfiguration": record(members{
-			"primaryIdentityProviderPrecedenceOrder": listOf(oneOf("azureActiveDirectory", "externalFederation", "socialIdentityProviders")),
-			"fallbackIdentityProvider":               oneOf("defaultConfiguredIdp", "emailOneTimePasscode", "microsoftAccount"),
+			"primaryIdentityProviderPrecedenceOrder": listOf(
+				oneOf("azureActiveDirectory", "externalFederation", "socialIdentityProviders")),
+			"fallbackIdentityProvider": oneOf("defaultConfiguredIdp",
+				"emailOneTimePasscode", "microsoftAccount"),
 		}),
 	})
 
 	serviceDefault = convert[object](object{
 		"b2bCollaborationInbound": AllowAll(), "b2bCollaborationOutbound": AllowAll(),
 		"b2bDirectConnectInbound": BlockAll(), "b2bDirectConnectOutbound": BlockAll(),
-		"inboundTrust":                   InboundTrust{},
-		consentSetting:                   object{"inboundAllowed": false, "outboundAllowed": false},
-		"tenantRestrictions":             object{"usersAndGroups": BlockAll().UsersAndGroups, "applications": BlockAll().Applications, "devices": nil},
+		"inboundTrust": InboundTrust{},
+		consentSetting: object{"inboundAllowed": false, "outboundAllowed": false},
+		"tenantRestrictions": object{
+			"usersAndGroups": BlockAll().UsersAndGroups, "applications": BlockAll().Applications, "devices": nil,
+		},
 		"m365CollaborationInbound":       object{"users": BlockAll().UsersAndGroups},
 		"m365CollaborationOutbound":      object{"usersAndGroups": AllowAll().UsersAndGroups},
 		"appServiceConnectInbound":       object{"applications": BlockAll().Applications},
@@ -33,15 +38,18 @@ var (
 		"crossCloudMeetingConfiguration": object{"inboundAllowed": false, "outboundAllowed": false},
 		"protectedContentSharing":        object{"inboundAllowed": true, "outboundAllowed": true},
 		"invitationRedemptionIdentityProviderConfiguration": object{
-			"primaryIdentityProviderPrecedenceOrder": []string{"azureActiveDirectory", "externalFederation", "socialIdentityProviders"},
-			"fallbackIdentityProvider":               "defaultConfiguredIdp",
+			"primaryIdentityProviderPrecedenceOrder": []string{
+				"azureActiveDirectory", "externalFederation", "socialIdentityProviders",
+			},
+			"fallbackIdentityProvider": "defaultConfiguredIdp",
 		},
 	})
 )
 
 func (t *tenant) root(at moment) object {
 	return t.accessRoot.getOr(at, object{
-		"id": stableGUID("accessPolicy", t.id), "displayName": "CrossTenantAccessPolicy for " + t.id, "allowedCloudEndpoints": []any{},
+		"id":          stableGUID("accessPolicy", t.id),
+		"displayName": "CrossTenantAccessPolicy for " + t.id, "allowedCloudEndpoints": []any{},
 	})
 }
 
@@ -111,7 +119,8 @@ func (c *call) checkDefault(changes object) *reply {
 			return invalidValue(name)
 		}
 	}
-	if consent, _ := changes[consentSetting].(object); consent["inboundAllowed"] == true || consent["outboundAllowed"] == true {
+	if consent, _ := changes[consentSetting].(object); consent["inboundAllowed"] == true ||
+		consent["outboundAllowed"] == true {
 		return inventedBadRequest("'%s' cannot be changed on the default configuration.", consentSetting)
 	}
 	for _, name := range []string{"b2bCollaborationInbound", "b2bDirectConnectInbound", "tenantRestrictions"} {

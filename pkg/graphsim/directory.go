@@ -42,7 +42,8 @@ func (c *call) tenantInformation(t *tenant, visible bool) *reply {
 		return invented(http.StatusNotFound, "Directory_ObjectNotFound", "Tenant '%s' was not found.", c.args[0])
 	}
 	return c.entity(http.StatusOK, object{
-		"tenantId": t.id, "displayName": t.displayName, "defaultDomainName": t.defaultDomain(), "federationBrandName": nil,
+		"tenantId": t.id, "displayName": t.displayName,
+		"defaultDomainName": t.defaultDomain(), "federationBrandName": nil,
 	})
 }
 
@@ -103,7 +104,8 @@ func (c *call) listTransitiveMembers(group *Group) *reply {
 	counted := c.query.Get("$count") == "true" && c.header.Get("ConsistencyLevel") == "eventual"
 	if len(c.args) > 1 {
 		if cast := c.args[1]; cast != "microsoft.graph.user" && cast != "graph.user" || !counted {
-			return invented(http.StatusBadRequest, "Request_UnsupportedQuery", "The cast must be to user, with $count=true and ConsistencyLevel: eventual.")
+			return invented(http.StatusBadRequest, "Request_UnsupportedQuery",
+				"The cast must be to user, with $count=true and ConsistencyLevel: eventual.")
 		}
 		ids = slices.DeleteFunc(ids, func(id string) bool { return c.tenant.users[id] == nil })
 	}

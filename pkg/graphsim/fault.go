@@ -134,10 +134,17 @@ func (f *Fault) strike(r Request, handle handler) *reply {
 
 // usualErrors are the errors that Graph is known to send with a status.
 var usualErrors = map[int]graphError{
-	http.StatusUnauthorized:    {code: "InvalidAuthenticationToken", message: "Lifetime validation failed, the token is expired."},
-	http.StatusForbidden:       {code: "Authorization_RequestDenied", message: "Insufficient privileges to complete the operation."},
-	http.StatusNotFound:        {code: "UnknownError", message: "404 page not found"},
-	http.StatusConflict:        {code: "Directory_ConcurrencyViolation", message: "Error due to concurrent requests being made to the tenant. Please wait briefly and retry."},
+	http.StatusUnauthorized: {
+		code: "InvalidAuthenticationToken", message: "Lifetime validation failed, the token is expired.",
+	},
+	http.StatusForbidden: {
+		code: "Authorization_RequestDenied", message: "Insufficient privileges to complete the operation.",
+	},
+	http.StatusNotFound: {code: "UnknownError", message: "404 page not found"},
+	http.StatusConflict: {
+		code:    "Directory_ConcurrencyViolation",
+		message: "Error due to concurrent requests being made to the tenant. Please wait briefly and retry.",
+	},
 	http.StatusTooManyRequests: {code: "TooManyRequests", message: "Please retry again later."},
 	http.StatusBadGateway:      {code: "BadGateway", message: "Failed to execute backend request."},
 }
@@ -147,7 +154,11 @@ func (f *Fault) failure(r Request) *reply {
 	var rep *reply
 	switch {
 	case f.HTML:
-		rep = &reply{status: status, page: fmt.Sprintf("<!DOCTYPE html><html><body><h1>%d %s</h1></body></html>", status, http.StatusText(status))}
+		rep = &reply{
+			status: status,
+			page: fmt.Sprintf("<!DOCTYPE html><html><body><h1>%d %s</h1></body></html>",
+				status, http.StatusText(status)),
+		}
 	case f.EmptyBody:
 		rep = &reply{status: status}
 	case r.Login:
@@ -159,7 +170,8 @@ func (f *Fault) failure(r Request) *reply {
 		rep = loginError(status, kind, cmp.Or(number, 90033), cmp.Or(f.Message, http.StatusText(status)))
 	default:
 		usual := usualErrors[status]
-		rep = refuse(status, cmp.Or(f.Code, usual.code, "UnknownError"), cmp.Or(f.Message, usual.message, http.StatusText(status)))
+		rep = refuse(status, cmp.Or(f.Code, usual.code, "UnknownError"),
+			cmp.Or(f.Message, usual.message, http.StatusText(status)))
 	}
 	if f.RetryAfter > 0 {
 		rep.setHeader("Retry-After", strconv.FormatFloat(f.RetryAfter.Seconds(), 'f', -1, 64))

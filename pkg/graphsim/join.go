@@ -34,7 +34,8 @@ func (c *call) getJoinRequest() *reply {
 		if attempt.status == joinFailed {
 			details = joinFailureDetails
 		}
-		record["addedByTenantId"], record["memberState"], record["transitionDetails"] = attempt.addedBy, "pending", transition(attempt.status, details)
+		record["addedByTenantId"], record["memberState"], record["transitionDetails"] = attempt.addedBy,
+			"pending", transition(attempt.status, details)
 	case active:
 		self, _ := org.members.get(c.at, c.tenant.id)
 		if self.addedBy == c.tenant.id && !c.assume.CreatorJoinRecordActive {

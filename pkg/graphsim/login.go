@@ -22,12 +22,13 @@ const (
 func loginError(status int, kind string, number int, text string) *reply {
 	traceID, correlationID, now := uuid.NewString(), uuid.NewString(), time.Now().UTC().Format("2006-01-02 15:04:05Z")
 	return &reply{status: status, body: object{
-		"error":             kind,
-		"error_description": fmt.Sprintf("AADSTS%d: %s Trace ID: %s Correlation ID: %s Timestamp: %s", number, text, traceID, correlationID, now),
-		"error_codes":       []int{number},
-		"timestamp":         now,
-		"trace_id":          traceID,
-		"correlation_id":    correlationID,
+		"error": kind,
+		"error_description": fmt.Sprintf("AADSTS%d: %s Trace ID: %s Correlation ID: %s Timestamp: %s",
+			number, text, traceID, correlationID, now),
+		"error_codes":    []int{number},
+		"timestamp":      now,
+		"trace_id":       traceID,
+		"correlation_id": correlationID,
 	}}
 }
 
@@ -54,7 +55,8 @@ func (s *Server) serveLogin(r *http.Request, body []byte) *reply {
 			}
 			base := origin(r) + "/" + t.id
 			return &reply{status: http.StatusOK, body: object{
-				"issuer": base + "/v2.0", "authorization_endpoint": base + "/oauth2/v2.0/authorize", "token_endpoint": base + tokenPath,
+				"issuer": base + "/v2.0", "authorization_endpoint": base + "/oauth2/v2.0/authorize",
+				"token_endpoint": base + tokenPath,
 			}}
 		case "POST " + tokenPath:
 			if t == nil {
@@ -71,7 +73,8 @@ func (s *Server) serveLogin(r *http.Request, body []byte) *reply {
 func unknownTenant(kind, name string) *reply {
 	if !isGUID(name) && !strings.Contains(name, ".") {
 		// Invented wording.
-		return loginError(http.StatusBadRequest, kind, 900023, fmt.Sprintf("Specified tenant identifier '%s' is not a valid name.", name))
+		return loginError(http.StatusBadRequest, kind, 900023,
+			fmt.Sprintf("Specified tenant identifier '%s' is not a valid name.", name))
 	}
 	return loginError(http.StatusBadRequest, kind, 90002, fmt.Sprintf("Tenant '%s' not found.", name))
 }
@@ -82,13 +85,15 @@ func (s *Server) issueToken(t *tenant, origin, path string, form url.Values) *re
 
 	if form.Get("grant_type") != "client_credentials" {
 		// Invented wording.
-		return loginError(http.StatusBadRequest, "unsupported_grant_type", 70003, "Only the client_credentials grant is supported.")
+		return loginError(http.StatusBadRequest, "unsupported_grant_type", 70003,
+			"Only the client_credentials grant is supported.")
 	}
 	clientID := fold(form.Get("client_id"))
 	a := t.apps[clientID]
 	if a == nil {
 		return loginError(http.StatusBadRequest, "unauthorized_client", 700016,
-			fmt.Sprintf("Application with identifier '%s' was not found in the directory '%s'.", clientID, t.displayName))
+			fmt.Sprintf("Application with identifier '%s' was not found in the directory '%s'.",
+				clientID, t.displayName))
 	}
 	if refusal := a.verify(form, origin+path); refusal != nil {
 		return refusal
@@ -97,8 +102,11 @@ func (s *Server) issueToken(t *tenant, origin, path string, form url.Values) *re
 		return refusal
 	}
 
-	request := tokenRequest{clientID: clientID, issuer: origin + "/" + t.id + "/", byAssertion: form.Get("client_assertion") != ""}
-	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, t.newAccessToken(request, at.now, s.cfg.TokenLifetime)).SignedString(s.tokenKey)
+	request := tokenRequest{
+		clientID: clientID, issuer: origin + "/" + t.id + "/", byAssertion: form.Get("client_assertion") != "",
+	}
+	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256,
+		t.newAccessToken(request, at.now, s.cfg.TokenLifetime)).SignedString(s.tokenKey)
 	if err != nil {
 		return loginError(http.StatusInternalServerError, "server_error", 90024, err.Error())
 	}
@@ -114,7 +122,9 @@ func (s *Server) issueToken(t *tenant, origin, path string, form url.Values) *re
 // emulator's host.
 func checkScope(t *tenant, origin, scope string) *reply {
 	// MSAL adds these to every request.
-	scopes := slices.DeleteFunc(strings.Fields(scope), func(s string) bool { return s == "openid" || s == "offline_access" || s == "profile" })
+	scopes := slices.DeleteFunc(strings.Fields(scope), func(s string) bool {
+		return s == "openid" || s == "offline_access" || s == "profile"
+	})
 	wanted := strings.Join(scopes, " ")
 	if wanted == "https://"+clouds[t.cloud].graphHost+"/.default" || wanted == origin+"/.default" {
 		return nil
@@ -125,7 +135,8 @@ func checkScope(t *tenant, origin, scope string) *reply {
 			return unknownTenant("invalid_request", t.id)
 		}
 	}
-	return loginError(http.StatusBadRequest, "invalid_scope", 70011, "The provided value for the input parameter 'scope' is not valid.")
+	return loginError(http.StatusBadRequest, "invalid_scope", 70011,
+		"The provided value for the input parameter 'scope' is not valid.")
 }
 
 // authenticate reads a bearer token. An expired one is returned and refused.

@@ -66,7 +66,8 @@ func (c *call) member(ch *channel, at moment) (channelMember, *reply) {
 		return m, nil
 	}
 	if decoded, err := base64.StdEncoding.DecodeString(id); err != nil || !strings.Contains(string(decoded), "##") {
-		return channelMember{}, refuse(http.StatusBadRequest, "BadRequest", fmt.Sprintf("Invalid id '%s' provided.", id))
+		return channelMember{}, refuse(http.StatusBadRequest,
+			"BadRequest", fmt.Sprintf("Invalid id '%s' provided.", id))
 	}
 	return channelMember{}, invented(http.StatusNotFound, "NotFound", "The member was not found in the channel.")
 }
@@ -97,7 +98,8 @@ func (b roleBody) role() (Role, *reply) {
 	case b.ODataType == "":
 		return "", refuse(http.StatusBadRequest, "BadRequest", "'odata.type' must be specified in the request body.")
 	case "#"+strings.TrimPrefix(b.ODataType, "#") != memberType:
-		return "", invented(http.StatusBadRequest, "BadRequest", "The type '%s' cannot be a channel member.", b.ODataType)
+		return "", invented(http.StatusBadRequest, "BadRequest",
+			"The type '%s' cannot be a channel member.", b.ODataType)
 	case len(b.Roles) == 0:
 		return RoleMember, nil
 	case len(b.Roles) == 1 && fold(b.Roles[0]) == string(RoleOwner):
@@ -179,14 +181,16 @@ func (c *call) checkAdmission(ch *channel, home *tenant, user *User) *reply {
 	switch {
 	case ch.kind == ChannelPrivate:
 		if home != c.tenant || !ch.team.members[user.ID] {
-			return refuse(http.StatusBadRequest, "BadRequest", "User is not found in the team") // status and code invented
+			// status and code invented
+			return refuse(http.StatusBadRequest, "BadRequest", "User is not found in the team")
 		}
 	case c.assume.AppOnlySharedAddRefused && c.token != nil:
 		rep := refuse(http.StatusForbidden, "Forbidden", "Caller is unauthorized to add members.")
 		rep.err.innerCode = "AccessDenied"
 		return rep
 	case user.Guest, strings.Contains(fold(user.UPN), "#ext#") && !c.assume.B2BMemberAdmitted:
-		return refuse(http.StatusBadRequest, "BadRequest", "Externally authenticated users and guest users are not allowed in shared channels")
+		return refuse(http.StatusBadRequest, "BadRequest",
+			"Externally authenticated users and guest users are not allowed in shared channels")
 	case home != c.tenant && !directConnectAllows(c.tenant, home, user.ID):
 		// The status, and the code's level in the envelope, are invented.
 		rep := refuse(http.StatusForbidden, "Forbidden", "User is not allowed to be added due to xTap.")
@@ -198,7 +202,8 @@ func (c *call) checkAdmission(ch *channel, home *tenant, user *User) *reply {
 
 func (c *call) guardLastOwner(ch *channel, m channelMember) *reply {
 	if m.Role == RoleOwner && ch.owners == 1 && !c.assume.LastOwnerUnguarded {
-		return invented(http.StatusBadRequest, "BadRequest", "The last owner of a channel cannot be removed or demoted.")
+		return invented(http.StatusBadRequest, "BadRequest",
+			"The last owner of a channel cannot be removed or demoted.")
 	}
 	return nil
 }

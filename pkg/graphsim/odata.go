@@ -73,7 +73,8 @@ func (c *call) filter() (func(object) bool, *reply) {
 		parts, compare = prefixFilter.FindStringSubmatch(text), strings.HasPrefix
 	}
 	if parts == nil {
-		return nil, invented(http.StatusBadRequest, "BadRequest", "Invalid filter clause: the emulator supports one eq, in or startswith on a string.")
+		return nil, invented(http.StatusBadRequest, "BadRequest",
+			"Invalid filter clause: the emulator supports one eq, in or startswith on a string.")
 	}
 	return func(o object) bool {
 		value, _ := o[parts[1]].(string)
@@ -85,11 +86,14 @@ func filterIn(property string, values [][]string) (func(object) bool, *reply) {
 	const maxValues = 15
 	if len(values) > maxValues {
 		return nil, refuse(http.StatusBadRequest, "Request_BadRequest",
-			fmt.Sprintf("Too many child clauses specified in search filter expression containing 'OR' operators: %d. Max allowed: %d", len(values), maxValues))
+			fmt.Sprintf("Too many child clauses specified in search filter expression containing 'OR' operators: "+
+				"%d. Max allowed: %d", len(values), maxValues))
 	}
 	return func(o object) bool {
 		value, _ := o[property].(string)
-		return slices.ContainsFunc(values, func(match []string) bool { return strings.EqualFold(unquote(match[1]), value) })
+		return slices.ContainsFunc(values, func(match []string) bool {
+			return strings.EqualFold(unquote(match[1]), value)
+		})
 	}, nil
 }
 
@@ -105,7 +109,8 @@ func (c *call) cursor() (cur cursor, size int, refusal *reply) {
 	if c.query.Has("$top") {
 		var err error
 		if size, err = strconv.Atoi(c.query.Get("$top")); err != nil || size < 1 {
-			return cur, 0, invented(http.StatusBadRequest, "BadRequest", "Invalid page size specified: '%s'.", c.query.Get("$top"))
+			return cur, 0, invented(http.StatusBadRequest, "BadRequest",
+				"Invalid page size specified: '%s'.", c.query.Get("$top"))
 		}
 	}
 	if c.query.Has("$skiptoken") {

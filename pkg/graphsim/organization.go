@@ -32,8 +32,10 @@ func found(at moment, creator *tenant, info organizationInfo) *organization {
 	org := &organization{createdAt: at.now, creator: creator.id}
 	org.info.set(at, info)
 	org.members.set(at, creator.id, organizationMember{
-		OrganizationMember: OrganizationMember{TenantID: creator.id, DisplayName: creator.displayName, Role: RoleOwner, Active: true},
-		addedBy:            creator.id, addedAt: at.now,
+		OrganizationMember: OrganizationMember{
+			TenantID: creator.id, DisplayName: creator.displayName, Role: RoleOwner, Active: true,
+		},
+		addedBy: creator.id, addedAt: at.now,
 	})
 	creator.organization.set(at, org)
 	creator.formerAdder.remove(at)
@@ -92,7 +94,8 @@ func (c *call) ownedOrganization() (*organization, *reply) {
 		return nil, inventedBadRequest("The tenant is not part of a Multi-Tenant Organization.")
 	}
 	if self, _ := org.members.get(present, c.tenant.id); self.Role != RoleOwner {
-		return nil, invented(http.StatusForbidden, "Authorization_RequestDenied", "Only an owner tenant can manage the Multi-Tenant Organization.")
+		return nil, invented(http.StatusForbidden, "Authorization_RequestDenied",
+			"Only an owner tenant can manage the Multi-Tenant Organization.")
 	}
 	return org, nil
 }
@@ -173,11 +176,15 @@ func (c *call) renderTenant(m organizationMember) object {
 		if m.leaving {
 			desiredState = "removed"
 		}
-		transition = object{"desiredState": desiredState, "desiredRole": cmp.Or(m.desiredRole, m.Role), "status": "notStarted", "details": nil}
+		transition = object{
+			"desiredState": desiredState, "desiredRole": cmp.Or(m.desiredRole, m.Role),
+			"status": "notStarted", "details": nil,
+		}
 	}
 	return object{
 		"id": stableGUID("member", c.tenant.id, m.TenantID), "deletedDateTime": nil, "multiTenantOrgLabelType": "none",
-		"tenantId": m.TenantID, "displayName": m.DisplayName, "role": string(m.Role), "state": state, "transitionDetails": transition,
+		"tenantId": m.TenantID, "displayName": m.DisplayName,
+		"role": string(m.Role), "state": state, "transitionDetails": transition,
 		"addedByTenantId": m.addedBy, "addedDateTime": timestamp(m.addedAt), "joinedDateTime": timestamp(m.joinedAt),
 	}
 }
@@ -213,7 +220,8 @@ func (c *call) getTenant() *reply {
 
 // alreadyBeingAdded is Graph's answer to a repeated add and a repeated removal.
 func alreadyBeingAdded() *reply {
-	return refuse(http.StatusBadRequest, "Request_BadRequest", "Tenant is already being added in Multi-Tenant Organization.")
+	return refuse(http.StatusBadRequest, "Request_BadRequest",
+		"Tenant is already being added in Multi-Tenant Organization.")
 }
 
 func (c *call) addTenant() *reply {

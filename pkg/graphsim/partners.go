@@ -12,7 +12,8 @@ var (
 	syncAllowedShape = record(members{"isSyncAllowed": boolean})
 	syncShape        = record(members{
 		"tenantId": text, "displayName": text, "externalCloudAuthorizedApplicationId": text,
-		"userSyncInbound": syncAllowedShape, "groupSyncInbound": syncAllowedShape, "roleEnabledGroupSyncInbound": syncAllowedShape,
+		"userSyncInbound": syncAllowedShape, "groupSyncInbound": syncAllowedShape,
+		"roleEnabledGroupSyncInbound": syncAllowedShape,
 	})
 
 	// blankPartner is shared by all entries: a stored entry has only what was set.
@@ -102,7 +103,8 @@ func (c *call) createPartner() *reply {
 	case id == c.tenant.id:
 		return inventedBadRequest("A tenant cannot be its own partner.")
 	case c.tenant.partners.has(present, id):
-		return refuse(http.StatusConflict, "Request_MultipleObjectsWithSameKeyValue", "Another object with the same value for property tenantId already exists.")
+		return refuse(http.StatusConflict, "Request_MultipleObjectsWithSameKeyValue",
+			"Another object with the same value for property tenantId already exists.")
 	case c.assume.UnknownPartnerAccepted:
 	case other == nil:
 		return inventedBadRequest("Tenant '%s' does not exist.", id)

@@ -46,22 +46,32 @@ var (
 	findTenants            = requirement{{"CrossTenantInformation.ReadBasic.All"}}
 	readAccess             = requirement{{policyRead, accessRead, accessWrite}}
 	writeAccess            = requirement{{accessWrite}}
-	readChannels           = requirement{{"Channel.ReadBasic.All", "ChannelSettings.Read.All", "ChannelSettings.Read.Group"}}
-	readMembers            = requirement{{"ChannelMember.Read.All", memberWrite, "ChannelMember.Read.Group", "ChannelMember.ReadWrite.Group"}}
-	writeMembers           = requirement{{memberWrite, "ChannelMember.ReadWrite.Group"}}
-	readUsers              = requirement{{"User.Read.All", "User.ReadWrite.All", directoryRead, directoryWrite}}
-	readGroups             = requirement{{"GroupMember.Read.All", "Group.Read.All", directoryRead, directoryWrite}}
-	readApplications       = requirement{{applicationRead, applicationWrite, applicationOwned, directoryRead, directoryWrite}}
-	readPolicies           = requirement{{policyRead, policyWrite}}
-	writePolicies          = requirement{{policyWrite}}
-	readAppliesTo          = requirement{{policyRead, policyWrite, directoryRead}, {applicationRead, applicationWrite, applicationOwned, directoryRead}}
-	manageAssignments      = requirement{{applicationOwned, applicationWrite}, {policyRead, policyWrite}}
-	writeApplications      = requirement{{applicationOwned, applicationWrite}}
-	addRoleAssignments     = requirement{{roleAssignmentWrite, applicationWrite}, {applicationRead, applicationWrite, directoryRead}}
-	removeRoleAssignments  = requirement{{roleAssignmentWrite, applicationWrite}}
-	readSync               = requirement{{"Synchronization.Read.All", syncWrite}}
-	writeSync              = requirement{{syncWrite}}
-	readProvisioningLog    = requirement{{provisioningLogRead, "AuditLog.Read.All"}}
+	readChannels           = requirement{{
+		"Channel.ReadBasic.All", "ChannelSettings.Read.All", "ChannelSettings.Read.Group",
+	}}
+	readMembers = requirement{{
+		"ChannelMember.Read.All", memberWrite, "ChannelMember.Read.Group", "ChannelMember.ReadWrite.Group",
+	}}
+	writeMembers     = requirement{{memberWrite, "ChannelMember.ReadWrite.Group"}}
+	readUsers        = requirement{{"User.Read.All", "User.ReadWrite.All", directoryRead, directoryWrite}}
+	readGroups       = requirement{{"GroupMember.Read.All", "Group.Read.All", directoryRead, directoryWrite}}
+	readApplications = requirement{{
+		applicationRead, applicationWrite, applicationOwned, directoryRead, directoryWrite,
+	}}
+	readPolicies  = requirement{{policyRead, policyWrite}}
+	writePolicies = requirement{{policyWrite}}
+	readAppliesTo = requirement{
+		{policyRead, policyWrite, directoryRead}, {applicationRead, applicationWrite, applicationOwned, directoryRead},
+	}
+	manageAssignments  = requirement{{applicationOwned, applicationWrite}, {policyRead, policyWrite}}
+	writeApplications  = requirement{{applicationOwned, applicationWrite}}
+	addRoleAssignments = requirement{
+		{roleAssignmentWrite, applicationWrite}, {applicationRead, applicationWrite, directoryRead},
+	}
+	removeRoleAssignments = requirement{{roleAssignmentWrite, applicationWrite}}
+	readSync              = requirement{{"Synchronization.Read.All", syncWrite}}
+	writeSync             = requirement{{syncWrite}}
+	readProvisioningLog   = requirement{{provisioningLogRead, "AuditLog.Read.All"}}
 )
 
 // syncDenied is how the provisioning service refuses a caller without its permission.
@@ -89,7 +99,8 @@ func (c *call) authorize(rt *route) *reply {
 		return syncDenied()
 	case rt.inTeams():
 		return refuse(http.StatusForbidden, "Forbidden",
-			fmt.Sprintf("Missing role permissions on the request. API requires one of '%s'.", strings.Join(missing, ", ")))
+			fmt.Sprintf("Missing role permissions on the request. API requires one of '%s'.",
+				strings.Join(missing, ", ")))
 	default:
 		return usualError(http.StatusForbidden)
 	}

@@ -45,13 +45,18 @@ func (c *call) teamsQuotas(rt *route) []quota {
 	}
 	quotas := []quota{perTenant, {name: "team " + fold(c.args[0]), burst: 4, period: period, cost: 1}}
 	if len(c.args) > 1 {
-		quotas = append(quotas, quota{name: "channel " + fold(c.args[0]) + c.args[1], burst: 1, period: period, cost: 1})
+		quotas = append(quotas, quota{
+			name: "channel " + fold(c.args[0]) + c.args[1], burst: 1, period: period, cost: 1,
+		})
 	}
 	return quotas
 }
 
 func (c *call) directoryQuotas(rt *route) []quota {
-	units := quota{name: "units", burst: 3500, period: 10 * time.Second, cost: c.resourceUnits(rt), limit: "ReadWrite", reason: "ResourceUnitLimitExceeded"}
+	units := quota{
+		name: "units", burst: 3500, period: 10 * time.Second, cost: c.resourceUnits(rt),
+		limit: "ReadWrite", reason: "ResourceUnitLimitExceeded",
+	}
 	switch users := len(c.tenant.users); {
 	case users > 500:
 		units.burst = 8000
@@ -64,7 +69,12 @@ func (c *call) directoryQuotas(rt *route) []quota {
 	if c.method == http.MethodGet {
 		return []quota{units}
 	}
-	return []quota{units, {name: "writes", burst: 3000, period: 150 * time.Second, cost: 1, limit: "Write", reason: "WriteLimitExceeded"}}
+	return []quota{
+		units, {
+			name: "writes", burst: 3000, period: 150 * time.Second,
+			cost: 1, limit: "Write", reason: "WriteLimitExceeded",
+		},
+	}
 }
 
 func (c *call) resourceUnits(rt *route) int {
@@ -74,7 +84,8 @@ func (c *call) resourceUnits(rt *route) int {
 		units = 5
 	case c.method == http.MethodGet && rt.pattern[0] == "groups" && rt.pattern[len(rt.pattern)-1] == "members":
 		units = 3
-	case c.method == http.MethodGet && len(rt.pattern) == 1 && (rt.pattern[0] == "users" || rt.pattern[0] == "applications"):
+	case c.method == http.MethodGet && len(rt.pattern) == 1 &&
+		(rt.pattern[0] == "users" || rt.pattern[0] == "applications"):
 		units = 2
 	case c.method == http.MethodGet && rt.pattern[len(rt.pattern)-1] == "default":
 		units = 4
@@ -121,7 +132,8 @@ func (c *call) throttle(rt *route) *reply {
 		rep.setHeader("Retry-After", strconv.Itoa(int(math.Ceil(longest.Seconds()))))
 	}
 	if exceeded.limit != "" {
-		rep.setHeader("x-ms-throttle-scope", strings.Join([]string{"Tenant_Application", exceeded.limit, c.token.AppID, c.tenant.id}, "/"))
+		rep.setHeader("x-ms-throttle-scope",
+			strings.Join([]string{"Tenant_Application", exceeded.limit, c.token.AppID, c.tenant.id}, "/"))
 		rep.setHeader("x-ms-throttle-information", exceeded.reason)
 	}
 	return rep

@@ -76,11 +76,13 @@ func invalidProperty(name string) *reply {
 
 func resourceNotFound(id string) *reply {
 	return refuse(http.StatusNotFound, "Request_ResourceNotFound",
-		fmt.Sprintf("Resource '%s' does not exist or one of its queried reference-property objects are not present.", id))
+		fmt.Sprintf("Resource '%s' does not exist or one of its queried reference-property objects are not present.",
+			id))
 }
 
 func directoryObjectNotFound() *reply {
-	return refuse(http.StatusNotFound, "Directory_ObjectNotFound", "Unable to read the company information from the directory.")
+	return refuse(http.StatusNotFound, "Directory_ObjectNotFound",
+		"Unable to read the company information from the directory.")
 }
 
 // trace identifies a request in its reply.
@@ -94,7 +96,10 @@ func (r *reply) payload(tr trace) object {
 	if r.err == nil {
 		return r.body
 	}
-	inner := object{"date": tr.now.UTC().Format("2006-01-02T15:04:05"), "request-id": tr.requestID, "client-request-id": tr.clientRequestID}
+	inner := object{
+		"date":       tr.now.UTC().Format("2006-01-02T15:04:05"),
+		"request-id": tr.requestID, "client-request-id": tr.clientRequestID,
+	}
 	if r.status == http.StatusTooManyRequests {
 		inner["code"], inner["status"], inner["message"] = "429", "429", r.err.message
 	}

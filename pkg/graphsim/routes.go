@@ -150,7 +150,8 @@ func (c *call) route() (*route, *reply) {
 			c.args, c.keyed = args, keyed
 			return &routes[i], nil
 		}
-		refusal = invented(http.StatusMethodNotAllowed, "Request_BadRequest", "Specified HTTP method is not allowed for the request target.")
+		refusal = invented(http.StatusMethodNotAllowed, "Request_BadRequest",
+			"Specified HTTP method is not allowed for the request target.")
 	}
 	return nil, refusal
 }

@@ -82,16 +82,20 @@ func (sd *seeder) tenant(field string, spec Tenant) *tenant {
 		cloud:   cmp.Or(spec.Cloud, CloudGlobal),
 		apps:    map[string]*app{},
 
-		users: map[string]*User{}, usersByUPN: map[string]*User{}, groups: map[string]*Group{}, teams: map[string]*team{},
-		principalsByAppID: map[string]*principal{}, applications: map[string]*Application{}, synced: map[string]*syncedAccount{},
+		users: map[string]*User{}, usersByUPN: map[string]*User{},
+		groups: map[string]*Group{}, teams: map[string]*team{},
+		principalsByAppID: map[string]*principal{},
+		applications:      map[string]*Application{}, synced: map[string]*syncedAccount{},
 	}
 	t.displayName = cmp.Or(spec.DisplayName, t.id)
 	sd.unique(field+".id", spec.ID, sd.known(t.id) != nil)
 	sd.tenants[t.id] = t
 	_, isCloud := clouds[t.cloud]
-	sd.require(isCloud, field+".cloud", "%q is not a cloud; use Global, USGovernment, USGovernmentDoD or China", t.cloud)
+	sd.require(isCloud, field+".cloud",
+		"%q is not a cloud; use Global, USGovernment, USGovernmentDoD or China", t.cloud)
 	for i, domain := range t.domains {
-		sd.unique(fmt.Sprintf("%s.domains[%d]", field, i), domain, sd.domains[domain] != nil || sd.server.domains[domain] != nil)
+		sd.unique(fmt.Sprintf("%s.domains[%d]", field, i), domain,
+			sd.domains[domain] != nil || sd.server.domains[domain] != nil)
 		sd.domains[domain] = t
 	}
 
@@ -142,7 +146,8 @@ func (sd *seeder) group(t *tenant, field string, g Group) {
 
 func (sd *seeder) checkGroupMembers(t *tenant, field string, g Group) {
 	for _, id := range foldAll(g.Members) {
-		sd.require(t.users[id] != nil || t.groups[id] != nil, field+".members", "%q is not the id of one of this tenant's users or groups", id)
+		sd.require(t.users[id] != nil || t.groups[id] != nil, field+".members",
+			"%q is not the id of one of this tenant's users or groups", id)
 	}
 }
 
@@ -155,7 +160,9 @@ func (sd *seeder) team(t *tenant, field string, spec Team) {
 	tm := &team{id: sd.guid(field+".id", spec.ID), members: map[string]bool{}}
 	sd.unique(field+".id", tm.id, t.teams[tm.id] != nil)
 	t.teams[tm.id] = tm
-	seedEach(t, field+".channels", spec.Channels, func(t *tenant, field string, spec Channel) { sd.channel(t, tm, field, spec) })
+	seedEach(t, field+".channels", spec.Channels, func(t *tenant, field string, spec Channel) {
+		sd.channel(t, tm, field, spec)
+	})
 	for _, id := range spec.Owners {
 		tm.admit(t, sd.localUser(t, field+".owners", id), RoleOwner)
 	}
@@ -165,12 +172,16 @@ func (sd *seeder) team(t *tenant, field string, spec Team) {
 }
 
 func (sd *seeder) channel(t *tenant, tm *team, field string, spec Channel) {
-	ch := &channel{id: spec.ID, displayName: cmp.Or(spec.DisplayName, spec.ID), kind: spec.Type, team: tm, memberIDs: map[string]string{}}
+	ch := &channel{
+		id: spec.ID, displayName: cmp.Or(spec.DisplayName, spec.ID),
+		kind: spec.Type, team: tm, memberIDs: map[string]string{},
+	}
 	sd.require(ch.id != "", field+".id", "is required; write it like 19:abc@thread.tacv2")
 	sd.unique(field+".id", ch.id, tm.channels.has(present, ch.id))
 	sd.require(slices.Contains([]ChannelType{ChannelStandard, ChannelPrivate, ChannelShared}, ch.kind),
 		field+".type", "%q is not a channel type; use standard, private or shared", ch.kind)
-	sd.require(ch.kind != ChannelStandard || len(spec.Members) == 0, field+".members", "a standard channel has its team's members; list them on the team")
+	sd.require(ch.kind != ChannelStandard || len(spec.Members) == 0, field+".members",
+		"a standard channel has its team's members; list them on the team")
 	tm.channels.set(present, ch.id, ch)
 
 	seedEach(t, field+".members", spec.Members, func(t *tenant, field string, m ChannelMember) {
@@ -187,7 +198,8 @@ func (sd *seeder) policy(t *tenant, field string, p ClaimsPolicy) {
 	p.ID = sd.guid(field+".id", p.ID)
 	sd.unique(field+".id", p.ID, t.policies.has(present, p.ID))
 	p.Definition = cmp.Or(p.Definition, smallestDefinition)
-	sd.require(validDefinition(p.Definition, Assumptions{VersionKeyInAnyCase: true, UnknownSourceAccepted: true}), field+".definition", "is not a valid definition; the smallest is %s", smallestDefinition)
+	sd.require(validDefinition(p.Definition, Assumptions{VersionKeyInAnyCase: true, UnknownSourceAccepted: true}),
+		field+".definition", "is not a valid definition; the smallest is %s", smallestDefinition)
 	t.policies.set(present, p.ID, p)
 }
 
@@ -207,11 +219,13 @@ func (sd *seeder) principal(t *tenant, field string, spec ServicePrincipal) {
 	sd.unique(field+".id", sp.id, t.principals.has(present, sp.id))
 	sd.unique(field+".appId", sp.appID, t.principalsByAppID[sp.appID] != nil)
 	for i, key := range sp.keys {
-		sd.require(slices.Contains([]string{"", "Sign", "Verify"}, key.Usage), fmt.Sprintf("%s.keys[%d].usage", field, i), "%q is not a usage; use Sign or Verify", key.Usage)
+		sd.require(slices.Contains([]string{"", "Sign", "Verify"}, key.Usage),
+			fmt.Sprintf("%s.keys[%d].usage", field, i), "%q is not a usage; use Sign or Verify", key.Usage)
 	}
 	assigned := foldAll(spec.ClaimsPolicies)
 	for _, id := range assigned {
-		sd.require(t.policies.has(present, id), field+".claimsPolicies", "%q is not the id of one of this tenant's claimsPolicies", id)
+		sd.require(t.policies.has(present, id), field+".claimsPolicies",
+			"%q is not the id of one of this tenant's claimsPolicies", id)
 	}
 	sp.policies.set(present, assigned)
 	t.principals.set(present, sp.id, sp)
@@ -222,7 +236,8 @@ func (sd *seeder) partner(t *tenant, field string, spec Partner) {
 	id := sd.guid(field+".tenantId", spec.TenantID)
 	sd.unique(field+".tenantId", id, t.partners.has(present, id))
 	if spec.UserSyncAllowed != nil {
-		t.syncPolicies.set(present, id, with(newSyncPolicy(id), "userSyncInbound", object{"isSyncAllowed": *spec.UserSyncAllowed}))
+		t.syncPolicies.set(present, id,
+			with(newSyncPolicy(id), "userSyncInbound", object{"isSyncAllowed": *spec.UserSyncAllowed}))
 	}
 	entry := newPartner(id)
 	if spec.ServiceProvider {
@@ -242,7 +257,8 @@ func (sd *seeder) checkOrganization(field string, creator *tenant, spec *Organiz
 	sd.require(spec.DisplayName != "", field+".displayName", "is required")
 	claim := func(field string, t *tenant) {
 		_, inOne := t.organization.get(present)
-		sd.require(!inOne && !sd.active[t.id], field, "tenant %s is already active in an organization, and can be in only one", t.id)
+		sd.require(!inOne && !sd.active[t.id], field,
+			"tenant %s is already active in an organization, and can be in only one", t.id)
 		sd.active[t.id] = true
 	}
 	claim(field, creator)

@@ -14,7 +14,9 @@ const (
 )
 
 var (
-	b2bSettings = []string{"b2bCollaborationInbound", "b2bCollaborationOutbound", "b2bDirectConnectInbound", "b2bDirectConnectOutbound"}
+	b2bSettings = []string{
+		"b2bCollaborationInbound", "b2bCollaborationOutbound", "b2bDirectConnectInbound", "b2bDirectConnectOutbound",
+	}
 
 	ruleShape = record(members{
 		"accessType": oneOf(accessAllowed, accessBlocked),
@@ -28,14 +30,16 @@ var (
 		"b2bCollaborationInbound": b2bShape, "b2bCollaborationOutbound": b2bShape,
 		"b2bDirectConnectInbound": b2bShape, "b2bDirectConnectOutbound": b2bShape,
 		"inboundTrust": record(members{
-			"isMfaAccepted": boolean, "isCompliantDeviceAccepted": boolean, "isHybridAzureADJoinedDeviceAccepted": boolean,
-			"isCompliantNetworkAccepted": unpublished(boolean),
+			"isMfaAccepted": boolean, "isCompliantDeviceAccepted": boolean,
+			"isHybridAzureADJoinedDeviceAccepted": boolean,
+			"isCompliantNetworkAccepted":          unpublished(boolean),
 		}),
 		consentSetting: consentShape,
 	})
 	// configurationShape is what the default and a partner both have.
 	configurationShape = commonShape.plus(members{
-		"tenantRestrictions":                 b2bShape.plus(members{"devices": record(members{"mode": oneOf(accessAllowed, accessBlocked), "rule": text})}),
+		"tenantRestrictions": b2bShape.plus(
+			members{"devices": record(members{"mode": oneOf(accessAllowed, accessBlocked), "rule": text})}),
 		"m365CollaborationInbound":           record(members{"users": ruleShape}),
 		"m365CollaborationOutbound":          record(members{"usersAndGroups": ruleShape}),
 		"appServiceConnectInbound":           record(members{"applications": ruleShape}),
@@ -85,7 +89,9 @@ func (c *call) disturbTargets(o object) {
 func (r *Rule) names(matches func(Target) bool) bool { return slices.ContainsFunc(r.Targets, matches) }
 
 func (r *Rule) blocksAll() bool {
-	return r.AccessType == accessBlocked && r.names(func(t Target) bool { return t.Target == allUsers || t.Target == allApplications })
+	return r.AccessType == accessBlocked && r.names(func(t Target) bool {
+		return t.Target == allUsers || t.Target == allApplications
+	})
 }
 
 // conflicts reports the two combinations that the portal refuses to save.
@@ -111,7 +117,8 @@ func (s B2BSetting) permits(home *tenant, userID, application string) bool {
 	appNamed := s.Applications.names(func(t Target) bool {
 		return t.Target == allApplications || strings.EqualFold(t.Target, application)
 	})
-	usersAllowed, appsAllowed := s.UsersAndGroups.AccessType == accessAllowed, s.Applications.AccessType == accessAllowed
+	usersAllowed, appsAllowed := s.UsersAndGroups.AccessType == accessAllowed,
+		s.Applications.AccessType == accessAllowed
 	if !usersAllowed && !appsAllowed {
 		// Two blocks refuse only the pair that both name.
 		return !userNamed || !appNamed

@@ -43,7 +43,10 @@ func oneOf(values ...string) *shape {
 func flags(values ...string) *shape {
 	return &shape{accepts: func(value any) bool {
 		s, ok := value.(string)
-		return ok && (s == "" || !slices.ContainsFunc(strings.Split(s, ","), func(flag string) bool { return !slices.Contains(values, flag) }))
+		return ok &&
+			(s == "" || !slices.ContainsFunc(strings.Split(s, ","), func(flag string) bool {
+				return !slices.Contains(values, flag)
+			}))
 	}}
 }
 
@@ -75,7 +78,9 @@ func (c *call) schema() schema {
 	if c.tenant.gainedMembers == nil {
 		c.tenant.gainedMembers = map[string]bool{}
 	}
-	return schema{open: c.newer, publishedOnly: !c.newer && c.assume.UnpublishedWritesRefused, gained: c.tenant.gainedMembers}
+	return schema{
+		open: c.newer, publishedOnly: !c.newer && c.assume.UnpublishedWritesRefused, gained: c.tenant.gainedMembers,
+	}
 }
 
 func (c *call) decodeShape(s *shape) (object, *reply) {

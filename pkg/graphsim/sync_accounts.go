@@ -46,7 +46,10 @@ func (t *tenant) account(sourceUserID string) *User {
 // provision creates, matches, restores or updates the account of a user in scope.
 func (cy *cycle) provision(u *User) {
 	t, now := cy.target, cy.result.at
-	wanted := flow{*u, cy.mapping.constant("userType"), cy.mapping.constant("showInAddressList"), cy.mapping.attribute("userType").FlowType == "Always"}
+	wanted := flow{
+		*u, cy.mapping.constant("userType"), cy.mapping.constant("showInAddressList"),
+		cy.mapping.attribute("userType").FlowType == "Always",
+	}
 	account, action := t.synced[u.ID], "update"
 	switch {
 	case account == nil || !account.DeletedAt.IsZero() && now.Sub(account.DeletedAt) >= recycleTime:
@@ -69,7 +72,8 @@ func (cy *cycle) provision(u *User) {
 	if wanted.typeAlways {
 		updated.Guest = wanted.userType == "Guest"
 	}
-	*held, account.flowed, account.ShowInAddressList = updated, wanted, strings.EqualFold(wanted.showInAddressList, "true")
+	*held, account.flowed, account.ShowInAddressList = updated,
+		wanted, strings.EqualFold(wanted.showInAddressList, "true")
 	cy.app.engine.linked[u.ID] = true
 	cy.exported(u.ID, action)
 }
@@ -81,11 +85,17 @@ func (cy *cycle) invite(u *User, asGuest bool) (*syncedAccount, *syncError) {
 	held := t.usersByUPN[fold(upn)]
 	if held == nil {
 		if !t.consents(source.id, "inboundAllowed") {
-			return nil, &syncError{"AzureDirectoryB2BManagementPolicyCheckFailure", "Policy permitting auto-redemption of invitations not configured."}
+			return nil, &syncError{
+				"AzureDirectoryB2BManagementPolicyCheckFailure",
+				"Policy permitting auto-redemption of invitations not configured.",
+			}
 		}
 		for _, other := range t.users {
 			if u.Mail != "" && strings.EqualFold(other.Mail, u.Mail) {
-				return nil, &syncError{"InvitationCreationFailureAmbiguousUser", "The invited user has a proxy address that matches another user in the target tenant."}
+				return nil, &syncError{
+					"InvitationCreationFailureAmbiguousUser",
+					"The invited user has a proxy address that matches another user in the target tenant.",
+				}
 			}
 		}
 		held = &User{ID: stableGUID("account", t.id, u.ID, cy.result.at.UTC().String()), UPN: upn, Guest: asGuest}

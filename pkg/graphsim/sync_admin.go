@@ -14,8 +14,9 @@ func (a *Admin) SyncConfigurations() (configurations []SyncConfiguration) {
 
 func (app *syncApp) describe() SyncConfiguration {
 	described := SyncConfiguration{
-		ServicePrincipalID: app.principalID, DisplayName: app.name.getOr(present, ""), TargetTenantID: app.secrets.getOr(present, nil)[secretTarget],
-		AllUsers: app.syncsAll(), DeletionThreshold: app.deletionThreshold(),
+		ServicePrincipalID: app.principalID, DisplayName: app.name.getOr(present, ""),
+		TargetTenantID: app.secrets.getOr(present, nil)[secretTarget],
+		AllUsers:       app.syncsAll(), DeletionThreshold: app.deletionThreshold(),
 	}
 	for assignment := range app.assignments.all(present) {
 		described.Assigned = append(described.Assigned, assignment.principalID)
@@ -51,7 +52,9 @@ func (a *Admin) QuarantineSync(servicePrincipalID, reason string) {
 
 // PruneSyncEscrows has a job pause itself, as one does whose first cycle meets too many errors.
 func (a *Admin) PruneSyncEscrows(servicePrincipalID string) {
-	a.changeJob(servicePrincipalID, func(_ *syncApp, job *syncJob) { job.escrowsPruned, job.schedule = true, schedulePaused })
+	a.changeJob(servicePrincipalID, func(_ *syncApp, job *syncJob) {
+		job.escrowsPruned, job.schedule = true, schedulePaused
+	})
 }
 
 // UpdateUser changes a user's attributes. The id and the UPN stay; see SetUserUPN.

@@ -28,7 +28,10 @@ func (c *call) instantiate() *reply {
 		return resourceNotFound(id)
 	}
 	return c.entity(http.StatusCreated, object{
-		"application":      object{"id": c.tenant.applications[sp.appID].ID, "appId": sp.appID, "displayName": body.DisplayName, "applicationTemplateId": syncTemplateID},
+		"application": object{
+			"id": c.tenant.applications[sp.appID].ID, "appId": sp.appID,
+			"displayName": body.DisplayName, "applicationTemplateId": syncTemplateID,
+		},
 		"servicePrincipal": c.renderPrincipal(sp),
 	})
 }
@@ -41,7 +44,8 @@ func (c *call) addSyncProperties(o object, app *syncApp) {
 		o["applicationTemplateId"] = stableGUID("admin center template")
 	}
 	o["appRoles"] = []object{{
-		"id": app.roleID(), "displayName": "msiam_access", "description": "msiam_access", "value": nil, "isEnabled": true, "allowedMemberTypes": []string{"User"},
+		"id": app.roleID(), "displayName": "msiam_access", "description": "msiam_access",
+		"value": nil, "isEnabled": true, "allowedMemberTypes": []string{"User"},
 	}}
 }
 
@@ -49,7 +53,8 @@ func (c *call) addSyncProperties(o object, app *syncApp) {
 func onSyncApp(handle func(*call, *syncApp) *reply) func(*call) *reply {
 	return onPrincipal(func(c *call, sp *principal) *reply {
 		if sp.sync == nil {
-			return invented(http.StatusBadRequest, "BadRequest", "The emulator serves this only for cross-tenant synchronization applications.")
+			return invented(http.StatusBadRequest, "BadRequest",
+				"The emulator serves this only for cross-tenant synchronization applications.")
 		}
 		return handle(c, sp.sync)
 	})
@@ -109,8 +114,9 @@ func (app *syncApp) newAssignment(principalID string) (a roleAssignment, found b
 
 func (app *syncApp) renderAssignment(a roleAssignment) object {
 	return object{
-		"id": a.id, "principalId": a.principalID, "principalType": a.principalType, "principalDisplayName": orNull(a.principalName),
-		"resourceId": app.principalID, "appRoleId": app.roleID(),
+		"id": a.id, "principalId": a.principalID, "principalType": a.principalType,
+		"principalDisplayName": orNull(a.principalName),
+		"resourceId":           app.principalID, "appRoleId": app.roleID(),
 	}
 }
 

@@ -64,13 +64,16 @@ func (t *tenant) addSyncApp(at moment, principalID, name string) *principal {
 func (sd *seeder) syncConfiguration(t *tenant, field string, spec SyncConfiguration) {
 	id := sd.guid(field+".servicePrincipalId", spec.ServicePrincipalID)
 	sd.unique(field+".servicePrincipalId", id, t.principals.has(present, id))
-	sd.require(spec.Job == "" || spec.Job == codeActive || spec.Job == codePaused, field+".job", "%q is not a state to start in; use Active or Paused, or leave it out", spec.Job)
+	sd.require(spec.Job == "" || spec.Job == codeActive || spec.Job == codePaused, field+".job",
+		"%q is not a state to start in; use Active or Paused, or leave it out", spec.Job)
 	app := t.addSyncApp(present, id, cmp.Or(spec.DisplayName, id)).sync
 	app.fromAdminCenter = strings.HasPrefix(spec.DisplayName, adminCenterPrefix)
 	if spec.TargetTenantID != "" {
 		app.secrets.set(present, map[string]string{
-			secretAuthentication: "SyncPolicy", secretTarget: sd.guid(field+".targetTenantId", spec.TargetTenantID), secretSyncAll: strconv.FormatBool(spec.AllUsers),
-			secretNotifications: fmt.Sprintf(`{"Enabled":false,"DeleteThresholdEnabled":%t,"DeleteThresholdValue":%d,"HumanResourcesLookaheadQueryEnabled":false}`,
+			secretAuthentication: "SyncPolicy", secretTarget: sd.guid(field+".targetTenantId", spec.TargetTenantID),
+			secretSyncAll: strconv.FormatBool(spec.AllUsers),
+			secretNotifications: fmt.Sprintf(
+				`{"Enabled":false,"DeleteThresholdEnabled":%t,"DeleteThresholdValue":%d,"HumanResourcesLookaheadQueryEnabled":false}`,
 				spec.DeletionThreshold > 0, spec.DeletionThreshold),
 		})
 	}

@@ -32,7 +32,8 @@ func (s *Server) scheduleCycle(app *syncApp, due time.Time) {
 	engine.turn++
 	turn := engine.turn
 	s.agenda.add(due, func(at moment) {
-		if job, _ := app.job.get(present); app.engine == engine && engine.turn == turn && job.schedule == scheduleActive {
+		if job, _ := app.job.get(present); app.engine == engine &&
+			engine.turn == turn && job.schedule == scheduleActive {
 			s.runCycle(at, app, job)
 		}
 	})
@@ -108,7 +109,8 @@ func (cy *cycle) run(first bool) string {
 	}
 	for _, id := range slices.Sorted(maps.Keys(engine.linked)) {
 		// A disabled user who then leaves the scope keeps the account.
-		if u := source.users[id]; !scope[id] && (u == nil || !u.Disabled) && strings.Contains(cy.mapping.FlowTypes, "Delete") {
+		if u := source.users[id]; !scope[id] && (u == nil || !u.Disabled) &&
+			strings.Contains(cy.mapping.FlowTypes, "Delete") {
 			toDelete = append(toDelete, id)
 		}
 	}

@@ -86,8 +86,10 @@ var placeholderExecution = object{
 
 func (c *call) renderJob(j syncJob) object {
 	status := object{
-		"code": j.code(), "escrowsPruned": j.escrowsPruned, "lastExecution": j.last.render(), "lastSuccessfulExecution": j.lastSuccess.render(),
-		"quarantine": nil, "steadyStateFirstAchievedTime": j.steadySince.UTC().Format(time.RFC3339), "progress": []object{},
+		"code": j.code(), "escrowsPruned": j.escrowsPruned,
+		"lastExecution": j.last.render(), "lastSuccessfulExecution": j.lastSuccess.render(),
+		"quarantine": nil, "steadyStateFirstAchievedTime": j.steadySince.UTC().Format(time.RFC3339),
+		"progress":                     []object{},
 		"synchronizedEntryCountByType": []object{}, "troubleshootingUrl": nil,
 	}
 	if j.last != nil {
@@ -97,7 +99,8 @@ func (c *call) renderJob(j syncJob) object {
 	}
 	if q := j.quarantine; q != nil && (j.schedule != schedulePaused || !c.assume.PauseHidesQuarantine) {
 		status["quarantine"] = object{
-			"reason": q.reason, "error": q.failure.render(), "currentBegan": timestamp(q.began), "seriesBegan": timestamp(q.began),
+			"reason": q.reason, "error": q.failure.render(),
+			"currentBegan": timestamp(q.began), "seriesBegan": timestamp(q.began),
 			"nextAttempt": timestamp(q.next), "seriesCount": q.attempts,
 		}
 	}
@@ -109,7 +112,8 @@ func (c *call) renderJob(j syncJob) object {
 
 func (app *syncApp) addJob(at moment) syncJob {
 	app.jobsMade++
-	id := syncJobTemplate + "." + strings.ReplaceAll(app.source.id, "-", "") + "." + stableGUID("job", app.principalID, strconv.Itoa(app.jobsMade))
+	id := syncJobTemplate + "." + strings.ReplaceAll(app.source.id, "-", "") +
+		"." + stableGUID("job", app.principalID, strconv.Itoa(app.jobsMade))
 	job := syncJob{id: id, schedule: scheduleDisabled}
 	app.job.set(at, job)
 	app.schema.set(at, defaultSchema(id))

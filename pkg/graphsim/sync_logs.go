@@ -22,7 +22,8 @@ type logRow struct {
 func (cy *cycle) log(sourceUserID, action string, failure *syncError) {
 	source := cy.app.source
 	row := logRow{
-		at: cy.result.at, jobID: cy.jobID, principalID: cy.app.principalID, targetID: cy.target.id, action: action, user: sourceUserID, failure: failure,
+		at: cy.result.at, jobID: cy.jobID, principalID: cy.app.principalID,
+		targetID: cy.target.id, action: action, user: sourceUserID, failure: failure,
 	}
 	if u := source.users[sourceUserID]; u != nil {
 		row.userName = u.DisplayName
@@ -43,9 +44,11 @@ func (row logRow) render(position int) object {
 		info["errorInformation"] = object{"errorCode": row.failure.code, "reason": row.failure.message}
 	}
 	return object{
-		"id": stableGUID("log", row.jobID, strconv.Itoa(position)), "activityDateTime": timestamp(row.at), "tenantId": row.targetID, "jobId": row.jobID,
-		"provisioningAction": row.action, "provisioningStatusInfo": info, "servicePrincipal": object{"id": row.principalID},
-		"sourceIdentity": object{"id": row.user, "displayName": orNull(row.userName), "identityType": "User"},
+		"id":               stableGUID("log", row.jobID, strconv.Itoa(position)),
+		"activityDateTime": timestamp(row.at), "tenantId": row.targetID, "jobId": row.jobID,
+		"provisioningAction": row.action, "provisioningStatusInfo": info,
+		"servicePrincipal": object{"id": row.principalID},
+		"sourceIdentity":   object{"id": row.user, "displayName": orNull(row.userName), "identityType": "User"},
 	}
 }
 
@@ -58,7 +61,8 @@ func (c *call) listProvisioningLog() *reply {
 		for comparison := range strings.SplitSeq(filter, " and ") {
 			parts := logComparison.FindStringSubmatch(comparison)
 			if parts == nil {
-				return invented(http.StatusBadRequest, "BadRequest", "Invalid filter clause: the emulator supports eq on jobId, servicePrincipal/id and provisioningStatusInfo/status.")
+				return invented(http.StatusBadRequest, "BadRequest", "Invalid filter clause: "+
+					"the emulator supports eq on jobId, servicePrincipal/id and provisioningStatusInfo/status.")
 			}
 			wanted[parts[1]] = unquote(parts[2])
 		}
@@ -67,7 +71,9 @@ func (c *call) listProvisioningLog() *reply {
 	return c.pageWhere(len(rows), func(object) bool { return true }, func(position int) object {
 		i := len(rows) - 1 - position
 		row := rows[i]
-		has := map[string]string{"jobId": row.jobID, "servicePrincipal/id": row.principalID, "provisioningStatusInfo/status": row.status()}
+		has := map[string]string{
+			"jobId": row.jobID, "servicePrincipal/id": row.principalID, "provisioningStatusInfo/status": row.status(),
+		}
 		for property, value := range wanted {
 			if has[property] != value {
 				return nil

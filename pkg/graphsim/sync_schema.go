@@ -26,20 +26,25 @@ var userAttributes = map[string]func(*User) string{
 
 // blankAttributes are mapped by default, and empty for every user.
 var blankAttributes = []string{
-	"IsSoftDeleted", "givenName", "mailNickname", "manager", "physicalDeliveryOfficeName", "postalCode", "preferredLanguage",
+	"IsSoftDeleted", "givenName", "mailNickname", "manager",
+	"physicalDeliveryOfficeName", "postalCode", "preferredLanguage",
 	"state", "streetAddress", "surname", "telephoneNumber",
 }
 
 func attributeMapping(target, sourceType, name, expression, flow string, priority int) object {
 	return object{
-		"targetAttributeName": target, "defaultValue": nil, "exportMissingReferences": false, "flowBehavior": "FlowWhenChanged", "flowType": flow,
-		"matchingPriority": priority, "source": object{"type": sourceType, "name": name, "expression": expression, "parameters": []object{}},
+		"targetAttributeName": target, "defaultValue": nil, "exportMissingReferences": false,
+		"flowBehavior": "FlowWhenChanged", "flowType": flow,
+		"matchingPriority": priority, "source": object{
+			"type": sourceType, "name": name, "expression": expression, "parameters": []object{},
+		},
 	}
 }
 
 func defaultSchema(jobID string) object {
 	mappings := []object{
-		attributeMapping("alternativeSecurityIds", "Function", "AltSecIdFromNetId", "AltSecIdFromNetId([netId])", "ObjectAddOnly", 1),
+		attributeMapping("alternativeSecurityIds", "Function",
+			"AltSecIdFromNetId", "AltSecIdFromNetId([netId])", "ObjectAddOnly", 1),
 		attributeMapping("showInAddressList", "Constant", "true", `"true"`, "Always", 0),
 		attributeMapping("userType", "Constant", "Member", `"Member"`, "ObjectAddOnly", 0),
 	}
@@ -48,14 +53,20 @@ func defaultSchema(jobID string) object {
 		mappings = append(mappings, attributeMapping(name, "Attribute", name, "["+name+"]", "Always", 0))
 	}
 	var attributes []object
-	for _, name := range append(mapped, "alternativeSecurityIds", "showInAddressList", "userType", "userState", "companyName", "extensionAttribute1") {
+	for _, name := range append(mapped, "alternativeSecurityIds", "showInAddressList",
+		"userType", "userState", "companyName", "extensionAttribute1") {
 		attributes = append(attributes, object{"name": name, "type": "String"})
 	}
 	directory := func(name string) object {
-		return object{"id": stableGUID(name), "name": name, "objects": []object{{"name": "User", "attributes": attributes}}}
+		return object{
+			"id": stableGUID(name), "name": name, "objects": []object{{"name": "User", "attributes": attributes}},
+		}
 	}
 	clause := func(attribute, operator, value string) object {
-		return object{"sourceOperandName": attribute, "operatorName": operator, "targetOperand": object{"values": []string{value}}}
+		return object{
+			"sourceOperandName": attribute, "operatorName": operator,
+			"targetOperand": object{"values": []string{value}},
+		}
 	}
 	externalUsers := object{"name": "Filter external users", "clauses": []object{
 		clause("alternativeSecurityIds", "EQUALS", "None"), clause("userState", "NOT EQUALS", "PendingAcceptance"),
@@ -64,12 +75,19 @@ func defaultSchema(jobID string) object {
 	return convert[object](object{
 		"id": jobID, "version": "1", "directories": []object{directory(source), directory(target)},
 		"synchronizationRules": []object{{
-			"id": stableGUID("rule", jobID), "name": "USER_INBOUND_USER", "sourceDirectoryName": source, "targetDirectoryName": target, "editable": true, "priority": 1,
+			"id": stableGUID("rule", jobID), "name": "USER_INBOUND_USER", "sourceDirectoryName": source,
+			"targetDirectoryName": target, "editable": true, "priority": 1,
 			"objectMappings": []object{
-				{"enabled": false, "sourceObjectName": "Group", "targetObjectName": "Group", "flowTypes": "Add,Update,Delete", "attributeMappings": []object{}, "scope": nil},
 				{
-					"enabled": true, "name": "Provision Microsoft Entra ID Users", "sourceObjectName": "User", "targetObjectName": "User", "flowTypes": "Add,Update,Delete",
-					"attributeMappings": mappings, "scope": object{"groups": nil, "categoryFilterGroups": nil, "inputFilterGroups": []object{externalUsers}},
+					"enabled": false, "sourceObjectName": "Group", "targetObjectName": "Group",
+					"flowTypes": "Add,Update,Delete", "attributeMappings": []object{}, "scope": nil,
+				},
+				{
+					"enabled": true, "name": "Provision Microsoft Entra ID Users",
+					"sourceObjectName": "User", "targetObjectName": "User", "flowTypes": "Add,Update,Delete",
+					"attributeMappings": mappings, "scope": object{
+						"groups": nil, "categoryFilterGroups": nil, "inputFilterGroups": []object{externalUsers},
+					},
 				},
 			},
 		}},
@@ -127,7 +145,9 @@ func (v schemaView) defines(attribute string) bool {
 }
 
 func (m objectMapping) attribute(name string) (found mappedAttribute) {
-	if i := slices.IndexFunc(m.AttributeMappings, func(a mappedAttribute) bool { return a.TargetAttributeName == name }); i >= 0 {
+	if i := slices.IndexFunc(m.AttributeMappings, func(a mappedAttribute) bool {
+		return a.TargetAttributeName == name
+	}); i >= 0 {
 		found = m.AttributeMappings[i]
 	}
 	return found
@@ -138,7 +158,9 @@ func (m objectMapping) constant(name string) string {
 }
 
 func (m objectMapping) matchingAttributes() []mappedAttribute {
-	return slices.DeleteFunc(slices.Clone(m.AttributeMappings), func(a mappedAttribute) bool { return a.MatchingPriority == 0 })
+	return slices.DeleteFunc(slices.Clone(m.AttributeMappings), func(a mappedAttribute) bool {
+		return a.MatchingPriority == 0
+	})
 }
 
 // admits ORs the groups and ANDs their clauses.
@@ -151,7 +173,9 @@ func (m objectMapping) admits(u *User) bool {
 	})
 }
 
-var filterOperators = []string{"EQUALS", "NOT EQUALS", "REGEX MATCH", "NOT REGEX MATCH", "IS TRUE", "IS FALSE", "IS NULL", "IS NOT NULL"}
+var filterOperators = []string{
+	"EQUALS", "NOT EQUALS", "REGEX MATCH", "NOT REGEX MATCH", "IS TRUE", "IS FALSE", "IS NULL", "IS NOT NULL",
+}
 
 func (clause filterClause) admits(u *User) bool {
 	value := ""

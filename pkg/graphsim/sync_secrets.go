@@ -17,7 +17,9 @@ const (
 	policyCheckFailure = "AzureActiveDirectoryCrossTenantSyncPolicyCheckFailure"
 )
 
-var secretKeys = []string{secretAuthentication, secretTarget, secretSyncAll, secretNotifications, "SkipOutOfScopeDeletions"}
+var secretKeys = []string{
+	secretAuthentication, secretTarget, secretSyncAll, secretNotifications, "SkipOutOfScopeDeletions",
+}
 
 type secretPair struct {
 	Key   string `json:"key"`
@@ -60,13 +62,21 @@ func (s *Server) connect(source *tenant, secrets map[string]string) (*tenant, *s
 	target := s.tenants[fold(secrets[secretTarget])]
 	switch {
 	case secrets[secretAuthentication] != "SyncPolicy" || secrets[secretTarget] == "":
-		return nil, &syncError{"CredentialsMissing", "AuthenticationType must be SyncPolicy, and CompanyId the target tenant."} // invented
+		// invented
+		return nil, &syncError{
+			"CredentialsMissing", "AuthenticationType must be SyncPolicy, and CompanyId the target tenant.",
+		}
 	case target == nil || target == source || !source.sharesCloudWith(target):
 		return nil, &syncError{"ExternalTenantNotFound", "The tenant was not found in this cloud."}
 	case !source.consents(target.id, "outboundAllowed"):
-		return nil, &syncError{policyCheckFailure, "The source tenant has not enabled automatic user consent with the target tenant."}
-	case !target.admitsUserSync(source.id), !target.consents(source.id, "inboundAllowed") && !s.cfg.Assumptions.InboundConsentUnchecked:
-		return nil, &syncError{policyCheckFailure, "The target tenant has not enabled inbound synchronization with this tenant."}
+		return nil, &syncError{
+			policyCheckFailure, "The source tenant has not enabled automatic user consent with the target tenant.",
+		}
+	case !target.admitsUserSync(source.id),
+		!target.consents(source.id, "inboundAllowed") && !s.cfg.Assumptions.InboundConsentUnchecked:
+		return nil, &syncError{
+			policyCheckFailure, "The target tenant has not enabled inbound synchronization with this tenant.",
+		}
 	}
 	return target, nil
 }
@@ -162,7 +172,8 @@ func (c *call) putSecrets(app *syncApp) *reply {
 
 func (app *syncApp) hasRival(targetID string) bool {
 	for sp := range app.source.principals.all(present) {
-		if sp.sync != nil && sp.sync != app && targetID != "" && strings.EqualFold(sp.sync.secrets.getOr(present, nil)[secretTarget], targetID) {
+		if sp.sync != nil && sp.sync != app && targetID != "" &&
+			strings.EqualFold(sp.sync.secrets.getOr(present, nil)[secretTarget], targetID) {
 			return true
 		}
 	}
@@ -179,7 +190,8 @@ func (app *syncApp) deletionThreshold() int {
 		DeleteThresholdEnabled bool
 		DeleteThresholdValue   int
 	}
-	if json.Unmarshal([]byte(app.secrets.getOr(present, nil)[secretNotifications]), &settings) != nil || !settings.DeleteThresholdEnabled {
+	if json.Unmarshal([]byte(app.secrets.getOr(present, nil)[secretNotifications]), &settings) != nil ||
+		!settings.DeleteThresholdEnabled {
 		return 0
 	}
 	return settings.DeleteThresholdValue

@@ -34,10 +34,12 @@ type tokenRequest struct {
 func (t *tenant) newAccessToken(r tokenRequest, now time.Time, lifetime time.Duration) accessToken {
 	token := accessToken{
 		RegisteredClaims: jwt.RegisteredClaims{
-			Issuer: r.issuer, IssuedAt: jwt.NewNumericDate(now), NotBefore: jwt.NewNumericDate(now), ExpiresAt: jwt.NewNumericDate(now.Add(lifetime)),
+			Issuer: r.issuer, IssuedAt: jwt.NewNumericDate(now),
+			NotBefore: jwt.NewNumericDate(now), ExpiresAt: jwt.NewNumericDate(now.Add(lifetime)),
 		},
 		Resource: "https://" + clouds[t.cloud].graphHost, IdentityProvider: r.issuer, IdentityType: "app",
-		TenantID: t.id, ObjectID: stableGUID("servicePrincipal", t.id+r.clientID), AppID: r.clientID, CredentialClass: "1",
+		TenantID: t.id, ObjectID: stableGUID("servicePrincipal", t.id+r.clientID),
+		AppID: r.clientID, CredentialClass: "1",
 		Roles: t.apps[r.clientID].Permissions, TokenID: uuid.NewString(), Version: "1.0",
 	}
 	// The subject is the app's service principal in this tenant, never its registration.

@@ -63,7 +63,8 @@ func readBody(r *http.Request) ([]byte, *reply) {
 		return nil, invented(http.StatusBadRequest, "BadRequest", "Unable to read the body.")
 	}
 	if len(data) > maxBodyBytes {
-		return nil, invented(http.StatusRequestEntityTooLarge, "RequestEntityTooLarge", "The body is larger than %d bytes.", maxBodyBytes)
+		return nil, invented(http.StatusRequestEntityTooLarge,
+			"RequestEntityTooLarge", "The body is larger than %d bytes.", maxBodyBytes)
 	}
 	return data, nil
 }

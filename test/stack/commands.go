@@ -45,7 +45,8 @@ func Make(ctx context.Context, args ...string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	cmd := exec.CommandContext(ctx, "make", append([]string{"--silent", "--no-print-directory", "-C", root}, args...)...)
+	cmd := exec.CommandContext(ctx,
+		"make", append([]string{"--silent", "--no-print-directory", "-C", root}, args...)...)
 	// An outer make's job server is not passed down.
 	cmd.Env = append(os.Environ(), "MAKEFLAGS=")
 	cmd.Stderr = os.Stderr
@@ -110,7 +111,8 @@ func (s *Stack) run(ctx context.Context, stdin io.Reader, binary string, args ..
 	cmd.Env = []string{"KUBECONFIG=" + s.Kubeconfig, "HOME=" + s.Dir, "PATH=" + os.Getenv("PATH")}
 	out, err := cmd.Output()
 	if err != nil {
-		err = fmt.Errorf("%s %s: %w: %s", filepath.Base(binary), strings.Join(args, " "), err, bytes.TrimSpace(stderr.Bytes()))
+		err = fmt.Errorf("%s %s: %w: %s", filepath.Base(binary),
+			strings.Join(args, " "), err, bytes.TrimSpace(stderr.Bytes()))
 	}
 	return string(out), err
 }

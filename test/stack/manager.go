@@ -73,7 +73,8 @@ func (s *Stack) StartManager(ctx context.Context, options ManagerOptions) (*Mana
 	graph := cmp.Or(options.Graph, s.Graph)
 	// A short grace keeps the tests of deletion quick.
 	args := slices.Concat([]string{"--handover-grace=1s"}, options.Args, []string{
-		"--namespace=" + namespace, "--metrics-bind-address=" + m.MetricsAddress, "--health-probe-bind-address=" + probeAddress,
+		"--namespace=" + namespace, "--metrics-bind-address=" + m.MetricsAddress,
+		"--health-probe-bind-address=" + probeAddress,
 		"--graph-endpoint=" + graph.URL(), "--login-endpoint=" + graph.URL(), "--ca-file=" + graph.CAFile,
 	})
 	if err := s.launch(m, binary, token, args, options.Env); err != nil {
@@ -96,7 +97,9 @@ func (s *Stack) launch(m *Manager, binary, token string, args, env []string) err
 	}
 	kubeconfig := filepath.Join(s.Dir, name+".kubeconfig")
 	err = clientcmd.WriteToFile(clientcmdapi.Config{
-		Clusters:       map[string]*clientcmdapi.Cluster{name: {Server: s.Config.Host, CertificateAuthorityData: s.Config.CAData}},
+		Clusters: map[string]*clientcmdapi.Cluster{name: {
+			Server: s.Config.Host, CertificateAuthorityData: s.Config.CAData,
+		}},
 		AuthInfos:      map[string]*clientcmdapi.AuthInfo{name: {Token: token}},
 		Contexts:       map[string]*clientcmdapi.Context{name: {Cluster: name, AuthInfo: name}},
 		CurrentContext: name,

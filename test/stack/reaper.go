@@ -44,7 +44,8 @@ func startReaper(dir string) (r *reaper, err error) {
 // wrap returns a script that leaves its process id for the reaper and then becomes the binary.
 func (r *reaper) wrap(name, binary string) (string, error) {
 	path := filepath.Join(r.dir, name)
-	script := fmt.Sprintf("#!/bin/sh\necho $$ >%s || exit\nexec %s \"$@\"\n", shellQuote(path+".pid"), shellQuote(binary))
+	script := fmt.Sprintf("#!/bin/sh\necho $$ >%s || exit\nexec %s \"$@\"\n",
+		shellQuote(path+".pid"), shellQuote(binary))
 	// A process forked during the write would hold the script open, and running it would fail as busy.
 	syscall.ForkLock.RLock()
 	defer syscall.ForkLock.RUnlock()

@@ -127,7 +127,9 @@ func (s *Stack) StartEmulator(config graphsim.Config, options ...graphsim.Option
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	emulator := &Emulator{Server: server, CAFile: filepath.Join(s.Dir, fmt.Sprintf("graph-ca-%d.pem", len(s.emulators)+1))}
+	emulator := &Emulator{
+		Server: server, CAFile: filepath.Join(s.Dir, fmt.Sprintf("graph-ca-%d.pem", len(s.emulators)+1)),
+	}
 	s.emulators = append(s.emulators, emulator)
 	return emulator, os.WriteFile(emulator.CAFile, server.CAPEM(), 0o600)
 }

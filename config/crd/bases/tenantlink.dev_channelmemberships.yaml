@@ -437,8 +437,9 @@ spec:
                 description: The removals that are over spec.maxRemovals.
                 properties:
                   accounts:
-                    description: How many people would lose their account, or their
-                      place in the channel. It is absent when they cannot be counted.
+                    description: |-
+                      How many people would lose their account, or their place in the channel.
+                      It is absent when they cannot be counted.
                     format: int32
                     type: integer
                   approved:

@@ -99,9 +99,9 @@ spec:
                 type: string
               deletionThreshold:
                 default: 500
-                description: A cycle that would delete or disable this many accounts
-                  does neither, and Microsoft quarantines the job. It cannot be turned
-                  off.
+                description: |-
+                  A cycle that would delete or disable this many accounts does neither, and Microsoft quarantines the job.
+                  It cannot be turned off.
                 format: int32
                 minimum: 1
                 type: integer
@@ -119,8 +119,9 @@ spec:
                   not declare, and not only those that this object made.
                 type: boolean
               filters:
-                description: Narrows the scope to the users whom any one of these
-                  admits. Under exclusive, an empty list asks for no filter at all.
+                description: |-
+                  Narrows the scope to the users whom any one of these admits.
+                  Under exclusive, an empty list asks for no filter at all.
                 items:
                   description: ScopingFilter admits the users for whom all of its
                     clauses hold.
@@ -142,7 +143,8 @@ spec:
                               rule: self.matches('^[A-Za-z][A-Za-z0-9_]*$')
                           operator:
                             description: |-
-                              Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS FALSE, IS NULL or IS NOT NULL.
+                              Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS
+                              FALSE, IS NULL or IS NOT NULL.
                               Any other is sent with a warning.
                             maxLength: 64
                             minLength: 1
@@ -246,9 +248,9 @@ spec:
                     admin center
                   rule: self != '00000000-0000-0000-0000-000000000000'
               showInAddressList:
-                description: Whether the accounts show in the target's address list.
-                  Left out, the present value stays, which for a new configuration
-                  is true.
+                description: |-
+                  Whether the accounts show in the target's address list.
+                  Left out, the present value stays, which for a new configuration is true.
                 type: boolean
               suspend:
                 description: Stops all Graph calls for this object. Deleting a suspended
@@ -336,8 +338,9 @@ spec:
                 - generation
                 type: object
               checkedDigest:
-                description: A digest of what Graph showed when all of the configuration
-                  last matched. While it holds, a routine check skips the costly reads.
+                description: |-
+                  A digest of what Graph showed when all of the configuration last matched.
+                  While it holds, a routine check skips the costly reads.
                 type: string
               conditions:
                 description: |-
@@ -442,8 +445,9 @@ spec:
                 description: The quarantine that an approval would end.
                 properties:
                   accounts:
-                    description: How many people would lose their account, or their
-                      place in the channel. It is absent when they cannot be counted.
+                    description: |-
+                      How many people would lose their account, or their place in the channel.
+                      It is absent when they cannot be counted.
                     format: int32
                     type: integer
                   approved:
@@ -465,8 +469,9 @@ spec:
                   effect cannot be counted.
                 properties:
                   accounts:
-                    description: How many people would lose their account, or their
-                      place in the channel. It is absent when they cannot be counted.
+                    description: |-
+                      How many people would lose their account, or their place in the channel.
+                      It is absent when they cannot be counted.
                     format: int32
                     type: integer
                   approved:

@@ -16,7 +16,9 @@ import (
 
 // AskBrake is brake.Take on the API server's copy of a connection. The count is stored before a removal is
 // granted, so a crash can only count too many. The lock spares the workers of one process their conflicts.
-func (c *Reconciler) AskBrake(ctx context.Context, name string, request brake.Request) (granted int32, held v1alpha1.BrakedRemovals, err error) {
+func (c *Reconciler) AskBrake(
+	ctx context.Context, name string, request brake.Request,
+) (granted int32, held v1alpha1.BrakedRemovals, err error) {
 	stored, _ := c.brakeLocks.LoadOrStore(name, &sync.Mutex{})
 	lock := stored.(*sync.Mutex)
 	lock.Lock()
@@ -35,7 +37,9 @@ func (c *Reconciler) AskBrake(ctx context.Context, name string, request brake.Re
 			return err
 		}
 		if connection.Status.RemovalBrake.Engagements != before.Status.RemovalBrake.Engagements {
-			status.Emit(c.Events, connection, status.Warning(v1alpha1.ReasonRemovalLimit, "The removal brake is on, and holds all further removals. "+brake.Commands(name)))
+			status.Emit(c.Events, connection,
+				status.Warning(v1alpha1.ReasonRemovalLimit,
+					"The removal brake is on, and holds all further removals. "+brake.Commands(name)))
 		}
 		return nil
 	})
@@ -43,7 +47,9 @@ func (c *Reconciler) AskBrake(ctx context.Context, name string, request brake.Re
 }
 
 // updateBrake acts on a person's annotations, and counts what is held.
-func (c *Reconciler) updateBrake(ctx context.Context, connection *v1alpha1.TenantConnection) (events []converge.Event, err error) {
+func (c *Reconciler) updateBrake(
+	ctx context.Context, connection *v1alpha1.TenantConnection,
+) (events []converge.Event, err error) {
 	wasOn := brake.IsOn(connection)
 	if wasOn {
 		if err := c.countHeld(ctx, connection); err != nil {
@@ -57,7 +63,8 @@ func (c *Reconciler) updateBrake(ctx context.Context, connection *v1alpha1.Tenan
 	return events, nil
 }
 
-// countHeld first lets the deleted objects go, if a person has asked for that. The brake is then off unless it holds others.
+// countHeld first lets the deleted objects go, if a person has asked for that.
+// The brake is then off unless it holds others.
 func (c *Reconciler) countHeld(ctx context.Context, connection *v1alpha1.TenantConnection) error {
 	users, err := c.users(ctx, connection.Name)
 	if err != nil {
@@ -86,13 +93,17 @@ func (c *Reconciler) countHeld(ctx context.Context, connection *v1alpha1.TenantC
 func (c *Reconciler) discard(ctx context.Context, obj v1alpha1.Object) error {
 	err := status.PatchFinalizer(ctx, c.Client, obj, false)
 	if err == nil {
-		status.Emit(c.Events, obj, status.Warning("Orphaned", "A person discarded the connection's held removals, so nothing more was undone in Graph."))
+		status.Emit(c.Events, obj,
+			status.Warning("Orphaned",
+				"A person discarded the connection's held removals, so nothing more was undone in Graph."))
 	}
 	return client.IgnoreNotFound(err)
 }
 
 func describeBrake(connection *v1alpha1.TenantConnection) string {
 	state := &connection.Status.RemovalBrake
-	return fmt.Sprintf("The removal brake has been on since %s, and holds %s of %s. %s", converge.Timestamp(state.EngagedAt.Time),
-		converge.Count(int(state.HeldRemovals), "write"), converge.Count(int(state.HeldObjects), "object"), brake.Commands(connection.Name))
+	return fmt.Sprintf("The removal brake has been on since %s, and holds %s of %s. %s",
+		converge.Timestamp(state.EngagedAt.Time),
+		converge.Count(int(state.HeldRemovals), "write"),
+		converge.Count(int(state.HeldObjects), "object"), brake.Commands(connection.Name))
 }

@@ -87,7 +87,8 @@ func (c *Reconciler) serve(ctx context.Context, connection *v1alpha1.TenantConne
 		if user == "" {
 			return queue.Never, status.PatchFinalizer(ctx, c.Client, connection, false)
 		}
-		message = fmt.Sprintf("Signed in to the tenant. Deletion waits until the connection's users are gone, such as %s.", user)
+		message = fmt.Sprintf("Signed in to the tenant. "+
+			"Deletion waits until the connection's users are gone, such as %s.", user)
 	} else if !status.HasFinalizer(connection) {
 		if err := status.PatchFinalizer(ctx, c.Client, connection, true); err != nil {
 			return queue.Never, err
@@ -127,7 +128,9 @@ func (c *Reconciler) serve(ctx context.Context, connection *v1alpha1.TenantConne
 	if problem != nil {
 		problem, next.After = tries.Judge(connection.Name, problem, health, status.SlowestQuickRetry)
 		wasReady := health.IsReady()
-		if wasReady && !requested && problem.Severity == converge.Transient && tries.KeepsReady(problem) && status.Same(connection, before) {
+		wasOnlyChecking := wasReady && !requested && status.Same(connection, before)
+		mayPass := problem.Severity == converge.Transient && tries.KeepsReady(problem)
+		if wasOnlyChecking && mayPass {
 			return next, nil
 		}
 	}

@@ -24,7 +24,9 @@ func (c *Reconciler) users(ctx context.Context, name string) (users []v1alpha1.O
 		if err != nil {
 			return nil, err
 		}
-		users = append(users, slices.DeleteFunc(objects, func(obj v1alpha1.Object) bool { return !status.HasFinalizer(obj) })...)
+		users = append(users, slices.DeleteFunc(objects, func(obj v1alpha1.Object) bool {
+			return !status.HasFinalizer(obj)
+		})...)
 	}
 	return users, nil
 }

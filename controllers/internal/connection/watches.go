@@ -29,7 +29,11 @@ func (c *Reconciler) Setup(mgr ctrl.Manager) error {
 
 // ConnectionChanged rechecks a tenant's connections when one of them changes shard or goes.
 func (c *Reconciler) ConnectionChanged(ctx context.Context, before, after *v1alpha1.TenantConnection) error {
-	if before == nil || after != nil && maps.Equal(before.Labels, after.Labels) && before.Status.Shard == after.Status.Shard {
+	if before == nil {
+		return nil
+	}
+	sameShard := after != nil && maps.Equal(before.Labels, after.Labels) && before.Status.Shard == after.Status.Shard
+	if sameShard {
 		return nil
 	}
 	return c.recheckAll(ctx, lookup.OfTenant(before.Spec.TenantID.Lower()))

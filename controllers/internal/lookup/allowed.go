@@ -22,9 +22,12 @@ func NamespaceMetadata() *metav1.PartialObjectMetadata {
 }
 
 // Decide applies a connection's access rules to an object.
-func (s *Store) Decide(ctx context.Context, connection *v1alpha1.TenantConnection, kind converge.Kind, obj v1alpha1.Object) (grant.Request, grant.Decision, error) {
+func (s *Store) Decide(
+	ctx context.Context, connection *v1alpha1.TenantConnection, kind converge.Kind, obj v1alpha1.Object,
+) (grant.Request, grant.Decision, error) {
 	request := grant.Request{Namespace: obj.GetNamespace(), Kind: kind.Name, Target: kind.Bind(obj).Target()}
-	if slices.ContainsFunc(connection.Spec.Access, func(rule v1alpha1.AccessGrant) bool { return rule.NamespaceSelector != nil }) {
+	hasSelector := func(rule v1alpha1.AccessGrant) bool { return rule.NamespaceSelector != nil }
+	if slices.ContainsFunc(connection.Spec.Access, hasSelector) {
 		namespace := NamespaceMetadata()
 		// A namespace that the cache lacks is an error: without labels it would pass a NotIn selector.
 		// It is not wrapped, lest it be taken for the object itself being gone.
@@ -45,7 +48,9 @@ func (s *Store) findAllowed(ctx context.Context, ref converge.Ref) ([]v1alpha1.O
 	return s.keepAllowed(ctx, ref.Kind, objects)
 }
 
-func (s *Store) keepAllowed(ctx context.Context, kind v1alpha1.Kind, objects []v1alpha1.Object) ([]v1alpha1.Object, error) {
+func (s *Store) keepAllowed(
+	ctx context.Context, kind v1alpha1.Kind, objects []v1alpha1.Object,
+) ([]v1alpha1.Object, error) {
 	var allowed []v1alpha1.Object
 	for _, obj := range objects {
 		connection, err := s.Connection(ctx, obj.CommonSpec().ConnectionRef.Name)
@@ -67,8 +72,11 @@ func (s *Store) keepAllowed(ctx context.Context, kind v1alpha1.Kind, objects []v
 	return allowed, nil
 }
 
-// Claimants returns the allowed objects that name a target, and those that own it although their spec has come to name another.
-func (s *Store) Claimants(ctx context.Context, kind v1alpha1.Kind, target converge.OwnedTarget) ([]v1alpha1.Object, error) {
+// Claimants returns the allowed objects that name a target, and those that own it although their spec
+// has come to name another.
+func (s *Store) Claimants(
+	ctx context.Context, kind v1alpha1.Kind, target converge.OwnedTarget,
+) ([]v1alpha1.Object, error) {
 	tenantID, targetID := target.Split()
 	naming, err := s.Find(ctx, converge.Ref{Kind: kind, TenantID: tenantID, TargetID: targetID})
 	if err != nil {
@@ -79,13 +87,16 @@ func (s *Store) Claimants(ctx context.Context, kind v1alpha1.Kind, target conver
 		return nil, err
 	}
 	naming = slices.DeleteFunc(naming, func(obj v1alpha1.Object) bool {
-		return converge.CheckTarget(obj, target) != nil || slices.ContainsFunc(owning, func(owner v1alpha1.Object) bool { return owner.GetUID() == obj.GetUID() })
+		return converge.CheckTarget(obj, target) != nil ||
+			slices.ContainsFunc(owning, func(owner v1alpha1.Object) bool { return owner.GetUID() == obj.GetUID() })
 	})
 	return s.keepAllowed(ctx, kind, append(owning, naming...))
 }
 
 // ActingAs implements converge.Peers.
-func (s *Store) ActingAs(ctx context.Context, kind v1alpha1.Kind, tenantID, targetID string) ([]v1alpha1.Object, error) {
+func (s *Store) ActingAs(
+	ctx context.Context, kind v1alpha1.Kind, tenantID, targetID string,
+) ([]v1alpha1.Object, error) {
 	return s.findAllowed(ctx, converge.Ref{Kind: kind, TenantID: tenantID, TargetID: targetID})
 }
 

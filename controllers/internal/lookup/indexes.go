@@ -47,22 +47,30 @@ func indexOf[T client.Object](object T, field string, values func(T) []string) I
 // ConnectionIndexes returns the indexes that a Store needs on TenantConnections.
 func ConnectionIndexes() []Index {
 	return []Index{
-		indexOf(&v1alpha1.TenantConnection{}, byTenant, func(c *v1alpha1.TenantConnection) []string { return []string{c.Spec.TenantID.Lower()} }),
-		indexOf(&v1alpha1.TenantConnection{}, bySecret, func(c *v1alpha1.TenantConnection) []string { return []string{SecretName(c)} }),
+		indexOf(&v1alpha1.TenantConnection{}, byTenant, func(c *v1alpha1.TenantConnection) []string {
+			return []string{c.Spec.TenantID.Lower()}
+		}),
+		indexOf(&v1alpha1.TenantConnection{}, bySecret, func(c *v1alpha1.TenantConnection) []string {
+			return []string{SecretName(c)}
+		}),
 	}
 }
 
 // Indexes returns the indexes that a Store needs on a kind.
 func Indexes(kind converge.Kind) []Index {
 	indexes := []Index{
-		indexOf(kind.New(), byConnection, func(obj v1alpha1.Object) []string { return []string{obj.CommonSpec().ConnectionRef.Name} }),
+		indexOf(kind.New(), byConnection, func(obj v1alpha1.Object) []string {
+			return []string{obj.CommonSpec().ConnectionRef.Name}
+		}),
 		indexOf(kind.New(), byTarget, func(obj v1alpha1.Object) []string {
 			return []string{obj.CommonSpec().ConnectionRef.Name + "/" + kind.Bind(obj).Target().ID}
 		}),
 		indexOf(kind.New(), byOwnedTarget, func(obj v1alpha1.Object) []string {
-			// An entry costs as much memory as the object, and byTarget finds one whose spec is known to name what it owns.
+			// An entry costs as much memory as the object, and byTarget finds one whose spec is
+			// known to name what it owns.
 			status := obj.CommonStatus()
-			if status.OwnedTarget == "" || status.IsReady() && status.Ready().ObservedGeneration == obj.GetGeneration() {
+			specNamesIt := status.IsReady() && status.Ready().ObservedGeneration == obj.GetGeneration()
+			if status.OwnedTarget == "" || specNamesIt {
 				return nil
 			}
 			return []string{status.OwnedTarget}

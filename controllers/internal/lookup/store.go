@@ -55,7 +55,9 @@ func (s *Store) kind(name v1alpha1.Kind) converge.Kind {
 }
 
 // List returns objects of one kind from any reader.
-func List(ctx context.Context, from client.Reader, kind converge.Kind, options ...client.ListOption) ([]v1alpha1.Object, error) {
+func List(
+	ctx context.Context, from client.Reader, kind converge.Kind, options ...client.ListOption,
+) ([]v1alpha1.Object, error) {
 	list := kind.NewList().(client.ObjectList)
 	if err := from.List(ctx, list, append(options, client.UnsafeDisableDeepCopy)...); err != nil {
 		return nil, err
@@ -69,7 +71,9 @@ func List(ctx context.Context, from client.Reader, kind converge.Kind, options .
 }
 
 // Objects lists one kind.
-func (s *Store) Objects(ctx context.Context, kind v1alpha1.Kind, options ...client.ListOption) ([]v1alpha1.Object, error) {
+func (s *Store) Objects(
+	ctx context.Context, kind v1alpha1.Kind, options ...client.ListOption,
+) ([]v1alpha1.Object, error) {
 	if !s.IsServed(kind) {
 		return nil, nil
 	}
@@ -93,7 +97,9 @@ func (s *Store) Connection(ctx context.Context, name string) (*v1alpha1.TenantCo
 }
 
 // OldestConnection returns nil if there is none.
-func (s *Store) OldestConnection(ctx context.Context, options ...client.ListOption) (*v1alpha1.TenantConnection, error) {
+func (s *Store) OldestConnection(
+	ctx context.Context, options ...client.ListOption,
+) (*v1alpha1.TenantConnection, error) {
 	connections, err := s.Connections(ctx, options...)
 	if err != nil || len(connections) == 0 {
 		return nil, err
@@ -110,7 +116,9 @@ func CompareAge[T client.Object](a, b T) int {
 
 // Unresolved lists the objects of a tenant whose target is not known yet, allowed or not.
 func (s *Store) Unresolved(ctx context.Context, kind v1alpha1.Kind, tenantID string) ([]v1alpha1.Object, error) {
-	return s.inTenant(ctx, kind, tenantID, func(connection string) client.MatchingFields { return withTarget(connection, "") })
+	return s.inTenant(ctx, kind, tenantID, func(connection string) client.MatchingFields {
+		return withTarget(connection, "")
+	})
 }
 
 // Find lists the objects that a Ref selects, allowed or not.
@@ -121,11 +129,15 @@ func (s *Store) Find(ctx context.Context, ref converge.Ref) ([]v1alpha1.Object, 
 	if ref.TargetID == "" {
 		return s.inTenant(ctx, ref.Kind, ref.TenantID, Using)
 	}
-	return s.inTenant(ctx, ref.Kind, ref.TenantID, func(connection string) client.MatchingFields { return withTarget(connection, ref.TargetID) })
+	return s.inTenant(ctx, ref.Kind, ref.TenantID, func(connection string) client.MatchingFields {
+		return withTarget(connection, ref.TargetID)
+	})
 }
 
 // inTenant lists what matches for each connection of a tenant, or of all for an empty id.
-func (s *Store) inTenant(ctx context.Context, kind v1alpha1.Kind, tenantID string, match func(connection string) client.MatchingFields) ([]v1alpha1.Object, error) {
+func (s *Store) inTenant(
+	ctx context.Context, kind v1alpha1.Kind, tenantID string, match func(connection string) client.MatchingFields,
+) ([]v1alpha1.Object, error) {
 	var ofTenant []client.ListOption
 	if tenantID != "" {
 		ofTenant = append(ofTenant, OfTenant(tenantID))

@@ -148,7 +148,8 @@ func (r *run) disownIfDenied(ctx context.Context) error {
 func (r *run) connect(ctx context.Context) error {
 	ready := r.connection.Status.Ready()
 	notReady := func(why string) *converge.Problem {
-		return converge.Waitf(v1alpha1.ReasonConnectionNotReady, "TenantConnection %q is not ready: %s", r.connection.Name, why)
+		return converge.Waitf(v1alpha1.ReasonConnectionNotReady,
+			"TenantConnection %q is not ready: %s", r.connection.Name, why)
 	}
 	switch {
 	case r.connection.DeletionTimestamp != nil && !status.HasFinalizer(r.obj):

@@ -15,7 +15,8 @@ import (
 	"github.com/tenantlink/tenantlink/internal/converge"
 )
 
-// beforeUndo decides what becomes of a deleted object. It goes at once, hands its record over, waits for a successor, or undoes its work now.
+// beforeUndo decides what becomes of a deleted object.
+// It goes at once, hands its record over, waits for a successor, or undoes its work now.
 func (r *run) beforeUndo(ctx context.Context) (next queue.Requeue, undoNow bool, err error) {
 	if !status.HasFinalizer(r.obj) {
 		return queue.Never, false, r.release(ctx)
@@ -58,7 +59,9 @@ func (r *run) isUninstalling(ctx context.Context) (bool, error) {
 		return false, nil
 	}
 	resource, _ := meta.UnsafeGuessKindToResource(v1alpha1.GroupVersion.WithKind(string(r.config.Kind.Name)))
-	crd := &metav1.PartialObjectMetadata{TypeMeta: metav1.TypeMeta{APIVersion: "apiextensions.k8s.io/v1", Kind: "CustomResourceDefinition"}}
+	crd := &metav1.PartialObjectMetadata{TypeMeta: metav1.TypeMeta{
+		APIVersion: "apiextensions.k8s.io/v1", Kind: "CustomResourceDefinition",
+	}}
 	switch err := r.config.Live.Get(ctx, client.ObjectKey{Name: resource.GroupResource().String()}, crd); {
 	case apierrors.IsForbidden(err):
 		// The roles of an earlier release lack this right, and must not block every deletion.

@@ -14,7 +14,8 @@ import (
 )
 
 const (
-	// slowSuccessor is how much longer than the grace a deleted object waits for a newcomer whose target is not known yet.
+	// slowSuccessor is how much longer than the grace a deleted object waits for a newcomer
+	// whose target is not known yet.
 	slowSuccessor     = 2 * time.Minute
 	slowSuccessorPoll = 5 * time.Second
 )
@@ -32,11 +33,17 @@ func (r *run) handOver(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	if slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool { return claimant.CommonStatus().Predecessor.UID == r.obj.GetUID() }) {
+	if slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool {
+		return claimant.CommonStatus().Predecessor.UID == r.obj.GetUID()
+	}) {
 		return true, nil
 	}
-	admitted := slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool { return claimant.GetUID() == r.obj.GetUID() })
-	i := slices.IndexFunc(claimants, func(claimant v1alpha1.Object) bool { return converge.CanSucceed(r.config.Kind, claimant, r.obj) })
+	admitted := slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool {
+		return claimant.GetUID() == r.obj.GetUID()
+	})
+	i := slices.IndexFunc(claimants, func(claimant v1alpha1.Object) bool {
+		return converge.CanSucceed(r.config.Kind, claimant, r.obj)
+	})
 	if !admitted || i < 0 {
 		return false, nil
 	}
@@ -65,12 +72,17 @@ func (r *run) commitHandOver(ctx context.Context, successor v1alpha1.Object) err
 		return err
 	}
 	log.FromContext(ctx).Info("Handed over", "successor", converge.NameOf(successor))
-	r.env.Events = append(r.env.Events, converge.Event{Reason: "HandedOver", Message: converge.NameOf(successor) + " takes over, so nothing was undone."})
-	status.Emit(r.config.Events, successor, converge.Event{Reason: "TookOver", Message: "Took over the target and the record of " + converge.NameOf(r.obj) + "."})
+	r.env.Events = append(r.env.Events, converge.Event{
+		Reason: "HandedOver", Message: converge.NameOf(successor) + " takes over, so nothing was undone.",
+	})
+	status.Emit(r.config.Events, successor, converge.Event{
+		Reason: "TookOver", Message: "Took over the target and the record of " + converge.NameOf(r.obj) + ".",
+	})
 	return nil
 }
 
-// graceLeft returns how long a deleted object should wait before it looks for a successor again, or zero to undo its work.
+// graceLeft returns how long a deleted object should wait before it looks for a successor again,
+// or zero to undo its work.
 func (r *run) graceLeft(ctx context.Context) (time.Duration, error) {
 	if r.mem.deletingSince.IsZero() {
 		r.mem.deletingSince = r.env.Now
@@ -85,7 +97,9 @@ func (r *run) graceLeft(ctx context.Context) (time.Duration, error) {
 	}
 	// A successor that is named by domain or by object id is known as one only after a look-up in Graph.
 	unresolved, err := r.config.Store.Unresolved(ctx, r.config.Kind.Name, tenantID)
-	if slices.ContainsFunc(unresolved, func(obj v1alpha1.Object) bool { return converge.IsActing(obj) && !obj.CommonStatus().IsStalled() }) {
+	if slices.ContainsFunc(unresolved, func(obj v1alpha1.Object) bool {
+		return converge.IsActing(obj) && !obj.CommonStatus().IsStalled()
+	}) {
 		return slowSuccessorPoll, err
 	}
 	return 0, err

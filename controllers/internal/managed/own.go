@@ -56,13 +56,14 @@ func (r *run) conflictWith(owner ownership.Owner) *converge.Problem {
 	if owner.Leaving {
 		r.mem.conflictSince = time.Time{}
 		return converge.Waitf(v1alpha1.ReasonConflict,
-			"%s %s manages this target and is being deleted. This object takes over when it has gone.", kind, owner.ObjectKey)
+			"%s %s manages this target and is being deleted. This object takes over when it has gone.",
+			kind, owner.ObjectKey)
 	}
 	if r.mem.conflictSince.IsZero() {
 		r.mem.conflictSince = r.env.Now
 	}
-	problem := converge.Waitf(v1alpha1.ReasonConflict, "%s %s already manages this target, so this object writes nothing. "+
-		"Delete one of the two; this one takes over when the other goes.", kind, owner.ObjectKey)
+	problem := converge.Waitf(v1alpha1.ReasonConflict, "%s %s already manages this target, so this object "+
+		"writes nothing. Delete one of the two; this one takes over when the other goes.", kind, owner.ObjectKey)
 
 	// A restart loses conflictSince, and must not take Stalled back.
 	health := r.obj.CommonStatus()

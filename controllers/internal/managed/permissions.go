@@ -10,11 +10,14 @@ import (
 
 // withLackingPermissions adds to a denial what else the token lacks, so that one round of consent is enough.
 func (r *run) withLackingPermissions(problem *converge.Problem) *converge.Problem {
-	if problem == nil || problem.Reason != v1alpha1.ReasonPermissionDenied || r.env.Graph == nil || r.env.Deleting {
+	isDenial := problem != nil && problem.Reason == v1alpha1.ReasonPermissionDenied
+	if !isDenial || r.env.Graph == nil || r.env.Deleting {
 		return problem
 	}
 	roles, readable := r.env.Graph.Roles()
-	others := slices.DeleteFunc(r.config.Kind.Lacking(r.obj, r.env.TenantID, roles), func(name string) bool { return strings.Contains(problem.Message, name) })
+	others := slices.DeleteFunc(r.config.Kind.Lacking(r.obj, r.env.TenantID, roles), func(name string) bool {
+		return strings.Contains(problem.Message, name)
+	})
 	if !readable || len(others) == 0 {
 		return problem
 	}

@@ -36,7 +36,8 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 		r.mem.retries = status.Retries{}
 	} else if problem.Reason != v1alpha1.ReasonDrifted {
 		var backoff time.Duration
-		problem, backoff = r.mem.retries.Judge(r.key().String(), problem, &r.obj.CommonStatus().Health, r.slowestRetry())
+		problem, backoff = r.mem.retries.Judge(r.key().String(),
+			problem, &r.obj.CommonStatus().Health, r.slowestRetry())
 		if plan.Recheck == 0 {
 			next = queue.Requeue{After: backoff}
 		}
@@ -55,8 +56,8 @@ func remainingProblem(env *converge.Env, plan converge.Plan) *converge.Problem {
 	pending := len(plan.Pending())
 	switch {
 	case !env.Enforcing && pending > 0:
-		problem := converge.Stallf(v1alpha1.ReasonDrifted, "Graph differs from the spec; status.pendingChanges lists %s. "+
-			"Correct the spec, or set spec.mode to Enforce to correct Graph.", converge.Count(pending, "change"))
+		problem := converge.Stallf(v1alpha1.ReasonDrifted, "Graph differs from the spec; status.pendingChanges lists "+
+			"%s. Correct the spec, or set spec.mode to Enforce to correct Graph.", converge.Count(pending, "change"))
 		if plan.Problem != nil {
 			problem.Message += " Also: " + plan.Problem.Message
 		}
@@ -64,10 +65,12 @@ func remainingProblem(env *converge.Env, plan converge.Plan) *converge.Problem {
 	case plan.Problem != nil:
 		return plan.Problem
 	case env.Journal.IsUnknown():
-		return converge.Waitf(v1alpha1.ReasonProgressing, "An earlier write got no reply. Waiting to see whether Graph made it.")
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"An earlier write got no reply. Waiting to see whether Graph made it.")
 	case (unconfirmed || undecided) && env.Deleting:
 		// The journal goes with the object. A new object for the target would take a lagging read for the truth.
-		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show that this object's work is undone.")
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for Graph to show that this object's work is undone.")
 	default:
 		return nil
 	}
@@ -93,7 +96,8 @@ func (r *run) fail(ctx context.Context, cause *converge.Problem) (queue.Requeue,
 	}
 
 	// A 404 for a write may be about anything that the write names, so only one for a read counts.
-	targetIsGone := problem.Reason == v1alpha1.ReasonTargetNotFound && problem.Severity == converge.NeedsPerson && !r.writeFailed
+	targetIsGone := problem.Reason == v1alpha1.ReasonTargetNotFound &&
+		problem.Severity == converge.NeedsPerson && !r.writeFailed
 	wasOnlyChecking := r.routine && !r.attempts.AnyAccepted() && !r.writeFailed
 	switch {
 	case r.env.Deleting && targetIsGone:
@@ -128,7 +132,8 @@ func (r *run) reportSuspended(ctx context.Context) error {
 	if ready := health.Ready(); ready == nil || ready.Reason == v1alpha1.ReasonSuspended {
 		meta.SetStatusCondition(&health.Conditions, metav1.Condition{
 			Type: v1alpha1.ConditionReady, Status: metav1.ConditionUnknown, Reason: v1alpha1.ReasonSuspended,
-			Message: "Graph has not been read. Set spec.suspend to false to start.", ObservedGeneration: r.obj.GetGeneration(), LastTransitionTime: *r.env.Stamp(),
+			Message:            "Graph has not been read. Set spec.suspend to false to start.",
+			ObservedGeneration: r.obj.GetGeneration(), LastTransitionTime: *r.env.Stamp(),
 		})
 	}
 	return r.saveResults(ctx)
@@ -141,7 +146,8 @@ func (r *run) announceWork(waitingToWrite bool) bool {
 	if !hidesWork(health.Ready(), r.obj.GetGeneration(), waitingToWrite, writesGetThrough) {
 		return false
 	}
-	working := converge.Waitf(v1alpha1.ReasonProgressing, "Working; status.pendingChanges lists what is known to differ.")
+	working := converge.Waitf(v1alpha1.ReasonProgressing,
+		"Working; status.pendingChanges lists what is known to differ.")
 	status.SetReady(health, r.obj.GetGeneration(), r.env.Now, working, "")
 	return true
 }

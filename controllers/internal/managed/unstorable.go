@@ -18,7 +18,8 @@ func isUnstorable(err error) bool {
 	}
 	// etcd's and gRPC's limits come back as a plain 500.
 	return apierrors.IsRequestEntityTooLargeError(err) || apierrors.IsInvalid(err) ||
-		strings.Contains(err.Error(), "request is too large") || strings.Contains(err.Error(), "message larger than max")
+		strings.Contains(err.Error(), "request is too large") ||
+		strings.Contains(err.Error(), "message larger than max")
 }
 
 // reportUnstorable puts the refusal in the conditions of the last status that was stored, whose record stays whole.
@@ -26,8 +27,10 @@ func (r *run) reportUnstorable(ctx context.Context, refusal error) (queue.Requeu
 	if r.unsaved {
 		r.mem.unknown.Raise(r.env.Now)
 	}
-	problem := converge.Stallf(v1alpha1.ReasonStatusNotStored, "The API server cannot store this object's status, and nothing is written to Graph "+
-		"without it. If the object is too large, shorten its spec or apply it server-side; otherwise upgrade the CRDs. The API server said: %s", refusal)
+	problem := converge.Stallf(v1alpha1.ReasonStatusNotStored,
+		"The API server cannot store this object's status, and nothing is written to Graph without it. "+
+			"If the object is too large, shorten its spec or apply it server-side; "+
+			"otherwise upgrade the CRDs. The API server said: %s", refusal)
 	version := r.obj.GetResourceVersion()
 	r.obj, r.unsaved, r.env.Events = clone(r.saved), false, nil
 	r.obj.SetResourceVersion(version)

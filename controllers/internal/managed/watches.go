@@ -74,7 +74,8 @@ func (c *Reconciler) ObjectChanged(ctx context.Context, before, after v1alpha1.O
 	if before == nil {
 		return err
 	}
-	return errors.Join(err, c.tellConnection(ctx, before, after), c.owners.ObjectChanged(ctx, before, after), c.refreshAffected(ctx, before, after))
+	return errors.Join(err, c.tellConnection(ctx, before, after),
+		c.owners.ObjectChanged(ctx, before, after), c.refreshAffected(ctx, before, after))
 }
 
 func (c *Reconciler) offerAsSuccessor(ctx context.Context, obj v1alpha1.Object) error {

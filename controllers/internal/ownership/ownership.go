@@ -89,7 +89,9 @@ func (r *Registry) holds(key client.ObjectKey, target converge.OwnedTarget) bool
 }
 
 // take gives a free target to key if eligible, and returns who holds it.
-func (r *Registry) take(target converge.OwnedTarget, key client.ObjectKey, eligible bool) (holder client.ObjectKey, held bool) {
+func (r *Registry) take(
+	target converge.OwnedTarget, key client.ObjectKey, eligible bool,
+) (holder client.ObjectKey, held bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	holder, held = r.holders[target]
@@ -113,7 +115,8 @@ func (r *Registry) Release(ctx context.Context, key client.ObjectKey) error {
 	return r.wakeClaimants(ctx, target, key)
 }
 
-// ObjectChanged wakes an object's claimants once the cache shows that it has let go or is about to. After is nil when it is gone.
+// ObjectChanged wakes an object's claimants once the cache shows that it has let go or is about to.
+// After is nil when it is gone.
 func (r *Registry) ObjectChanged(ctx context.Context, before, after v1alpha1.Object) error {
 	target := converge.OwnedBy(before)
 	stillOwns := after != nil && converge.OwnedBy(after) == target && contends(after, target)
@@ -152,12 +155,15 @@ func contends(obj v1alpha1.Object, target converge.OwnedTarget) bool {
 	return converge.OwnedBy(obj) == target || !obj.CommonSpec().Suspend
 }
 
-// rank puts the recorded owner first. In the middle of a hand-over there are two, and the successor waits until the other has gone.
+// rank puts the recorded owner first. In the middle of a hand-over there are two, and the successor waits
+// until the other has gone.
 func rank(obj v1alpha1.Object, target converge.OwnedTarget, claimants []v1alpha1.Object) int {
 	switch {
 	case converge.OwnedBy(obj) != target:
 		return 2
-	case slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool { return claimant.GetUID() == obj.CommonStatus().Predecessor.UID }):
+	case slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool {
+		return claimant.GetUID() == obj.CommonStatus().Predecessor.UID
+	}):
 		return 1
 	default:
 		return 0

@@ -35,7 +35,8 @@ func NewWorkerQuota(enqueue Enqueue) *WorkerQuota {
 	return &WorkerQuota{enqueue: enqueue, tenants: map[string]*line{}}
 }
 
-// Enter takes a place for an object, or puts it in line to be enqueued when one is free. An object without a tenant never waits.
+// Enter takes a place for an object, or puts it in line to be enqueued when one is free.
+// An object without a tenant never waits.
 func (q *WorkerQuota) Enter(tenant string, key client.ObjectKey, routine bool) (leave func(), entered bool) {
 	if tenant == "" {
 		return func() {}, true

@@ -52,7 +52,8 @@ func (s *Shard) Serves(connection *v1alpha1.TenantConnection) bool {
 // HeldElsewhere reports whether another shard has claimed a connection and still wants it.
 func (s *Shard) HeldElsewhere(ctx context.Context, connection *v1alpha1.TenantConnection) (bool, error) {
 	holder, parseErr := labels.Parse(connection.Status.Shard)
-	if held := parseErr == nil && !holder.Empty() && holder.Matches(labels.Set(connection.Labels)); !held || s.Serves(connection) {
+	isClaimed := parseErr == nil && !holder.Empty() && holder.Matches(labels.Set(connection.Labels))
+	if !isClaimed || s.Serves(connection) {
 		return false, nil
 	}
 	var lease coordinationv1.Lease
@@ -68,18 +69,22 @@ func (s *Shard) HeldElsewhere(ctx context.Context, connection *v1alpha1.TenantCo
 	return s.Clock.Since(lease.Spec.RenewTime.Time) < lasts+Patience, nil
 }
 
-// CheckTenant refuses a connection whose tenant belongs to another shard: the one that serves the tenant's oldest connection.
+// CheckTenant refuses a connection whose tenant belongs to another shard: the one that serves the
+// tenant's oldest connection.
 func (s *Shard) CheckTenant(ctx context.Context, connection *v1alpha1.TenantConnection) error {
 	oldest, err := s.Store.OldestConnection(ctx, lookup.OfTenant(connection.Spec.TenantID.Lower()))
 	if err != nil || oldest == nil || oldest.Name == connection.Name || s.Serves(oldest) {
 		return err
 	}
 	return converge.Suspectf(v1alpha1.ReasonConflict,
-		"TenantConnection %q is for the same tenant and is not in this shard, and one tenant must be served by one shard. Give both the same labels.", oldest.Name)
+		"TenantConnection %q is for the same tenant and is not in this shard, "+
+			"and one tenant must be served by one shard. Give both the same labels.", oldest.Name)
 }
 
 // ConnectionOf returns an object's connection, nil if there is none, and whether this shard looks after the object.
-func (s *Shard) ConnectionOf(ctx context.Context, obj v1alpha1.Object) (connection *v1alpha1.TenantConnection, served bool, err error) {
+func (s *Shard) ConnectionOf(
+	ctx context.Context, obj v1alpha1.Object,
+) (connection *v1alpha1.TenantConnection, served bool, err error) {
 	connection, err = s.Store.Connection(ctx, obj.CommonSpec().ConnectionRef.Name)
 	switch {
 	case err != nil:

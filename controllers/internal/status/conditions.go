@@ -16,15 +16,19 @@ import (
 const maxConditionMessage = 4096
 
 // SetReady sets Ready, and Reconciling or Stalled, as kstatus expects. A nil problem means Ready.
-func SetReady(health *v1alpha1.Health, generation int64, now time.Time, problem *converge.Problem, readyMessage string) {
+func SetReady(
+	health *v1alpha1.Health, generation int64, now time.Time, problem *converge.Problem, readyMessage string,
+) {
 	health.ObservedGeneration = generation
 	ready := metav1.Condition{
-		Type: v1alpha1.ConditionReady, Status: metav1.ConditionTrue, Reason: v1alpha1.ReasonInSync, Message: readyMessage,
+		Type: v1alpha1.ConditionReady, Status: metav1.ConditionTrue,
+		Reason: v1alpha1.ReasonInSync, Message: readyMessage,
 		ObservedGeneration: generation, LastTransitionTime: metav1.NewTime(now.Truncate(time.Second)),
 	}
 	abnormal := ""
 	if problem != nil {
-		ready.Status, ready.Reason, ready.Message = metav1.ConditionFalse, problem.Reason, converge.Clip(converge.Printable(problem.Message), maxConditionMessage)
+		ready.Status, ready.Reason, ready.Message = metav1.ConditionFalse, problem.Reason,
+			converge.Clip(converge.Printable(problem.Message), maxConditionMessage)
 		// A new request-id alone is not worth a write.
 		if before := health.Ready(); before != nil && converge.SameFailure(before.Message, ready.Message) {
 			ready.Message = before.Message
@@ -48,7 +52,9 @@ func SetReady(health *v1alpha1.Health, generation int64, now time.Time, problem 
 
 // ReadyEvents logs a Ready condition that is news, and returns the Event that it deserves. A blocked
 // deletion always gets one, because Argo CD shows no condition of an object that is being deleted.
-func ReadyEvents(ctx context.Context, before *v1alpha1.Health, problem *converge.Problem, deleting bool) []converge.Event {
+func ReadyEvents(
+	ctx context.Context, before *v1alpha1.Health, problem *converge.Problem, deleting bool,
+) []converge.Event {
 	if problem == nil {
 		if before.IsStalled() {
 			return []converge.Event{{Reason: v1alpha1.ReasonInSync, Message: "The problem is resolved."}}
@@ -94,6 +100,7 @@ func IsSettled(obj v1alpha1.Object) bool {
 	status := obj.CommonStatus()
 	ready := status.Ready()
 	wasCompared := ready != nil && (ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonDrifted)
-	hasWork := IsRequested(obj, &status.Health) || len(status.UnconfirmedWrites) > 0 || obj.GetDeletionTimestamp() != nil
+	hasWork := IsRequested(obj, &status.Health) ||
+		len(status.UnconfirmedWrites) > 0 || obj.GetDeletionTimestamp() != nil
 	return wasCompared && !hasWork
 }

@@ -68,7 +68,8 @@ func HealthOf(obj client.Object) *v1alpha1.Health {
 func AsksTheSame(a, b client.Object) bool {
 	sameAnnotation := func(name string) bool { return a.GetAnnotations()[name] == b.GetAnnotations()[name] }
 	sameSpec := a.GetUID() == b.GetUID() && a.GetGeneration() == b.GetGeneration()
-	sameApprovals := sameAnnotation(v1alpha1.ApproveRemovalsAnnotation) && sameAnnotation(v1alpha1.DiscardRemovalsAnnotation)
+	sameApprovals := sameAnnotation(v1alpha1.ApproveRemovalsAnnotation) &&
+		sameAnnotation(v1alpha1.DiscardRemovalsAnnotation)
 	return sameSpec && sameApprovals && v1alpha1.RequestsOf(a) == v1alpha1.RequestsOf(b)
 }
 

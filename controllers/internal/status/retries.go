@@ -50,7 +50,8 @@ func (r *Retries) Judge(
 		judged.Severity = converge.NeedsPerson
 	}
 	repeats := r.same - 1
-	// Reasons that alternate reset r.same, yet must back off too. The first few are free, so that a new suspicion is confirmed quickly.
+	// Reasons that alternate reset r.same, yet must back off too.
+	// The first few are free, so that a new suspicion is confirmed quickly.
 	earlier := max(r.total-r.same-triesToConfirm, 0)
 	backoff := doubled(firstRetry, repeats+earlier, min(SlowestQuickRetry, slowest))
 	if judged.Severity == converge.NeedsPerson {

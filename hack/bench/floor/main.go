@@ -1,4 +1,5 @@
-// Command floor is the benchmark's lower bound: a controller that makes the Kubernetes writes of a new partner up to Ready, and nothing else.
+// Command floor is the benchmark's lower bound: a controller that makes the Kubernetes writes of a new partner up to
+// Ready, and nothing else.
 package main
 
 import (
@@ -39,7 +40,9 @@ func run() error {
 	if err := v1alpha1.AddToScheme(scheme); err != nil {
 		return err
 	}
-	mgr, err := ctrl.NewManager(ctrl.GetConfigOrDie(), ctrl.Options{Scheme: scheme, Metrics: metricsserver.Options{BindAddress: "0"}})
+	mgr, err := ctrl.NewManager(ctrl.GetConfigOrDie(), ctrl.Options{
+		Scheme: scheme, Metrics: metricsserver.Options{BindAddress: "0"},
+	})
 	if err != nil {
 		return err
 	}
@@ -52,7 +55,9 @@ func run() error {
 	err = ctrl.NewControllerManagedBy(mgr).
 		For(&v1alpha1.CrossTenantPartnerPolicy{}, builder.WithPredicates(predicate.GenerationChangedPredicate{})).
 		WithOptions(controller.Options{MaxConcurrentReconciles: 160}).
-		Complete(reconcile.AsReconciler(mgr.GetClient(), floor{mgr.GetClient(), events.NewRecorder(scheme, corev1.EventSource{Component: "floor"})}))
+		Complete(reconcile.AsReconciler(mgr.GetClient(), floor{
+			mgr.GetClient(), events.NewRecorder(scheme, corev1.EventSource{Component: "floor"}),
+		}))
 	if err != nil {
 		return err
 	}
@@ -75,13 +80,19 @@ func (f floor) Reconcile(ctx context.Context, policy *v1alpha1.CrossTenantPartne
 	}
 	// Status is as large as the manager's, because the API server's work grows with it.
 	status := &policy.Status
-	status.ObservedGeneration, status.TenantID, status.NamedAs = policy.Generation, string(policy.Spec.TenantID), string(policy.Spec.TenantID)
+	status.ObservedGeneration, status.TenantID, status.NamedAs = policy.Generation,
+		string(policy.Spec.TenantID), string(policy.Spec.TenantID)
 	status.OwnedTarget = policy.Spec.ConnectionRef.Name + "/" + status.TenantID
-	status.Effective = slices.Repeat([]v1alpha1.EffectiveSetting{{Name: v1alpha1.SettingB2BCollaborationInbound, Inherited: true, Meaning: "everyone, all applications"}}, 7)
+	status.Effective = slices.Repeat([]v1alpha1.EffectiveSetting{{
+		Name: v1alpha1.SettingB2BCollaborationInbound, Inherited: true, Meaning: "everyone, all applications",
+	}}, 7)
 	status.Managed = slices.Repeat([]v1alpha1.ManagedSetting{{Name: "b2bDirectConnectInbound", Changed: true}}, 2)
-	status.UnconfirmedWrites = slices.Repeat([]v1alpha1.Write{{Key: "b2bDirectConnectInbound", Intended: "0123456789abcdef"}}, 3)
+	status.UnconfirmedWrites = slices.Repeat(
+		[]v1alpha1.Write{{Key: "b2bDirectConnectInbound", Intended: "0123456789abcdef"}}, 3)
 	setReady := func(ready metav1.ConditionStatus, reason string) error {
-		meta.SetStatusCondition(&status.Conditions, metav1.Condition{Type: v1alpha1.ConditionReady, Status: ready, Reason: reason, ObservedGeneration: policy.Generation})
+		meta.SetStatusCondition(&status.Conditions, metav1.Condition{
+			Type: v1alpha1.ConditionReady, Status: ready, Reason: reason, ObservedGeneration: policy.Generation,
+		})
 		return f.client.Status().Update(ctx, policy)
 	}
 	if err := setReady(metav1.ConditionFalse, v1alpha1.ReasonProgressing); err != nil {

@@ -25,7 +25,9 @@ func writeArchive(path string, index v1.ImageIndex, repository, version string) 
 	if err != nil {
 		return err
 	}
-	names := map[string]string{"org.opencontainers.image.ref.name": version, "io.containerd.image.name": repository + ":" + version}
+	names := map[string]string{
+		"org.opencontainers.image.ref.name": version, "io.containerd.image.name": repository + ":" + version,
+	}
 	if err := folder.AppendIndex(index, layout.WithAnnotations(names)); err != nil {
 		return err
 	}

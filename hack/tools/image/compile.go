@@ -21,14 +21,16 @@ func linuxArchitectures(platforms string) (architectures []string, err error) {
 	for platform := range strings.FieldsSeq(platforms) {
 		parts := platformPattern.FindStringSubmatch(platform)
 		if parts == nil {
-			return nil, fmt.Errorf(`PLATFORMS has %q; write os/arch pairs with spaces between them, as in PLATFORMS="linux/amd64 linux/arm64"`, platform)
+			return nil, fmt.Errorf(
+				`PLATFORMS has %q; write os/arch pairs with spaces between them, as in PLATFORMS="linux/amd64 linux/arm64"`, platform)
 		}
 		if parts[1] == "linux" && !slices.Contains(architectures, parts[2]) {
 			architectures = append(architectures, parts[2])
 		}
 	}
 	if architectures == nil {
-		return nil, fmt.Errorf("PLATFORMS=%q has nothing for linux, which the image is for; add linux/amd64 or linux/arm64", platforms)
+		return nil, fmt.Errorf("PLATFORMS=%q has nothing for linux, which the image is for; "+
+			"add linux/amd64 or linux/arm64", platforms)
 	}
 	return architectures, nil
 }
@@ -38,7 +40,8 @@ type compiler func(ctx context.Context, arch, version string) (string, error)
 
 // compileManager keeps its binaries, so that go can skip linking the next time.
 func compileManager(ctx context.Context, arch, version string) (string, error) {
-	fmt.Fprintf(os.Stderr, "Building for linux/%s. A platform's first build compiles the Graph SDK, which takes minutes.\n", arch)
+	fmt.Fprintf(os.Stderr,
+		"Building for linux/%s. A platform's first build compiles the Graph SDK, which takes minutes.\n", arch)
 	binary := filepath.Join("bin", "image", "linux_"+arch, "manager")
 	cmd := exec.CommandContext(ctx, "go", "build", "-o", binary,
 		"-ldflags", "-s -w -X github.com/tenantlink/tenantlink/internal/version.version="+version, "./cmd/manager")

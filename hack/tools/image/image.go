@@ -37,7 +37,9 @@ type file struct {
 func writeTar(w io.Writer, files []file) error {
 	archive := tar.NewWriter(w)
 	for _, f := range files {
-		if err := archive.WriteHeader(&tar.Header{Name: f.name, Mode: f.mode, Size: int64(len(f.content)), ModTime: epoch}); err != nil {
+		if err := archive.WriteHeader(&tar.Header{
+			Name: f.name, Mode: f.mode, Size: int64(len(f.content)), ModTime: epoch,
+		}); err != nil {
 			return err
 		}
 		if _, err := archive.Write(f.content); err != nil {
@@ -87,7 +89,9 @@ func newIndex(binaries map[string]string, version string) (v1.ImageIndex, error)
 		if err != nil {
 			return nil, err
 		}
-		index = mutate.AppendManifests(index, mutate.IndexAddendum{Add: image, Descriptor: v1.Descriptor{Platform: &v1.Platform{OS: "linux", Architecture: arch}}})
+		index = mutate.AppendManifests(index, mutate.IndexAddendum{
+			Add: image, Descriptor: v1.Descriptor{Platform: &v1.Platform{OS: "linux", Architecture: arch}},
+		})
 	}
 	return index, nil
 }
@@ -101,7 +105,8 @@ func newImage(base v1.Layer, binaryPath, arch, version string) (v1.Image, error)
 	if err != nil {
 		return nil, err
 	}
-	image, err := mutate.ConfigFile(mutate.ConfigMediaType(mutate.MediaType(empty.Image, types.OCIManifestSchema1), types.OCIConfigJSON), &v1.ConfigFile{
+	image, err := mutate.ConfigFile(mutate.ConfigMediaType(mutate.MediaType(empty.Image, types.OCIManifestSchema1),
+		types.OCIConfigJSON), &v1.ConfigFile{
 		OS: "linux", Architecture: arch, Created: v1.Time{Time: epoch}, RootFS: v1.RootFS{Type: "layers"},
 		Config: v1.Config{
 			User: user, Entrypoint: []string{"/manager"}, WorkingDir: "/", Env: []string{"SSL_CERT_FILE=/" + rootsPath},
@@ -116,5 +121,6 @@ func newImage(base v1.Layer, binaryPath, arch, version string) (v1.Image, error)
 		return nil, err
 	}
 	history := v1.History{Created: v1.Time{Time: epoch}, CreatedBy: "make image"}
-	return mutate.Append(image, mutate.Addendum{Layer: base, History: history}, mutate.Addendum{Layer: manager, History: history})
+	return mutate.Append(image, mutate.Addendum{Layer: base, History: history},
+		mutate.Addendum{Layer: manager, History: history})
 }

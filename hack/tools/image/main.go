@@ -1,5 +1,5 @@
-// Command image builds the manager's image without Docker, and can push it. Run it through make image or make image-push,
-// which set the compiler flags.
+// Command image builds the manager's image without Docker, and can push it.
+// Run it through make image or make image-push, which set the compiler flags.
 package main
 
 import (
@@ -25,7 +25,8 @@ type options struct {
 func main() {
 	var o options
 	flag.StringVar(&o.version, "version", "", "the image's tag, and the version in the binary")
-	flag.StringVar(&o.platforms, "platforms", "", "os/arch pairs with spaces between them; only those for linux are used")
+	flag.StringVar(&o.platforms, "platforms", "",
+		"os/arch pairs with spaces between them; only those for linux are used")
 	flag.StringVar(&o.archive, "archive", "", "the OCI archive to write")
 	flag.StringVar(&o.repository, "image", "", "the repository, without a tag")
 	flag.BoolVar(&o.push, "push", false, "also send the image to its repository")
@@ -67,7 +68,8 @@ func run(ctx context.Context, o options, compile compiler, out io.Writer) error 
 	if !o.push {
 		return nil
 	}
-	if err := remote.WriteIndex(tag, index, remote.WithContext(ctx), remote.WithAuthFromKeychain(authn.DefaultKeychain)); err != nil {
+	if err := remote.WriteIndex(tag, index, remote.WithContext(ctx),
+		remote.WithAuthFromKeychain(authn.DefaultKeychain)); err != nil {
 		return fmt.Errorf("push to IMAGE; check it, and sign in with docker login or a file in DOCKER_CONFIG: %w", err)
 	}
 	digest, err := index.Digest()
@@ -81,11 +83,14 @@ func (o options) tag() (name.Tag, error) {
 	repository, err := name.NewRepository(o.repository, name.WithDefaultRegistry(""))
 	switch {
 	case err != nil:
-		return name.Tag{}, errors.New("IMAGE must be a repository in lower case, such as registry.example.com/tenantlink, without a tag or digest; VERSION is the tag")
+		return name.Tag{}, errors.New("IMAGE must be a repository in lower case, " +
+			"such as registry.example.com/tenantlink, without a tag or digest; VERSION is the tag")
 	case o.push && repository.RegistryStr() == "":
-		return name.Tag{}, fmt.Errorf("IMAGE=%s names no registry; give one, as in IMAGE=registry.example.com/tenantlink", o.repository)
+		return name.Tag{}, fmt.Errorf("IMAGE=%s names no registry; "+
+			"give one, as in IMAGE=registry.example.com/tenantlink", o.repository)
 	case !tagPattern.MatchString(o.version):
-		return name.Tag{}, fmt.Errorf("VERSION=%q cannot be a tag; use letters, digits, dots, hyphens and underscores, as in v0.1.0", o.version)
+		return name.Tag{}, fmt.Errorf("VERSION=%q cannot be a tag; "+
+			"use letters, digits, dots, hyphens and underscores, as in v0.1.0", o.version)
 	}
 	return repository.Tag(o.version), nil
 }

@@ -17,8 +17,12 @@ const (
 )
 
 // LookUp returns names by id. It gives up at the first refusal, outage or throttling.
-func LookUp(ctx context.Context, reader *tenants.Reader, client *graph.Client, of graph.ObjectType, ids []string) map[string]string {
-	ids = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(ids))), func(id string) bool { return !graph.IsGUID(id) })
+func LookUp(
+	ctx context.Context, reader *tenants.Reader, client *graph.Client, of graph.ObjectType, ids []string,
+) map[string]string {
+	ids = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(ids))), func(id string) bool {
+		return !graph.IsGUID(id)
+	})
 	found := map[string]string{}
 	for batch := range slices.Chunk(ids[:min(len(ids), maxLookUps)], batchSize) {
 		var results []graph.NameResult
@@ -30,7 +34,8 @@ func LookUp(ctx context.Context, reader *tenants.Reader, client *graph.Client, o
 			if result.Err == nil && result.Name != "" {
 				found[batch[i]] = result.Name
 			}
-			failed = failed || result.Err != nil && !graph.IsNotFound(result.Err) && graph.ClassOf(result.Err) != graph.Rejected
+			failed = failed ||
+				result.Err != nil && !graph.IsNotFound(result.Err) && graph.ClassOf(result.Err) != graph.Rejected
 		}
 		if failed {
 			break

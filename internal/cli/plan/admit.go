@@ -31,12 +31,14 @@ func (p *planner) assignTenants() error {
 			it.identity, unknown[name] = p.reader.Default(), true
 		case it.active():
 			it.fail(v1alpha1.ReasonConnectionNotReady,
-				"TenantConnection %q was not found, so the tenant is unknown. Add it to the input, or correct spec.connectionRef.", name)
+				"TenantConnection %q was not found, so the tenant is unknown. "+
+					"Add it to the input, or correct spec.connectionRef.", name)
 		}
 		it.result.TenantID = it.identity.TenantID
 	}
 	if len(unknown) > 1 {
-		return fmt.Errorf("the objects use the connections %s, but %s names only one tenant: add the TenantConnections to the input, or pass --from-cluster",
+		return fmt.Errorf("the objects use the connections %s, but %s names only one tenant: "+
+			"add the TenantConnections to the input, or pass --from-cluster",
 			strings.Join(slices.Sorted(maps.Keys(unknown)), ", "), tenants.TenantVariable)
 	}
 	return nil
@@ -51,7 +53,9 @@ func (p *planner) admit(it *item) {
 	request := grant.Request{Namespace: it.GetNamespace(), Kind: it.Kind, Target: it.resource.Target()}
 	var certain, possible []v1alpha1.AccessGrant
 	for _, rule := range it.connection.Spec.Access {
-		if selector := rule.NamespaceSelector; selector == nil || len(selector.MatchLabels)+len(selector.MatchExpressions) == 0 {
+		selector := rule.NamespaceSelector
+		needsLabels := selector != nil && len(selector.MatchLabels)+len(selector.MatchExpressions) > 0
+		if !needsLabels {
 			certain = append(certain, rule)
 		} else if _, err := metav1.LabelSelectorAsSelector(selector); err == nil {
 			rule.NamespaceSelector, rule.Namespaces = nil, []string{request.Namespace}
@@ -60,7 +64,8 @@ func (p *planner) admit(it *item) {
 	}
 	sure, unsure := grant.Decide(certain, request), grant.Decide(possible, request)
 	it.admitted = max(sure, unsure) != grant.Denied
-	note := fmt.Sprintf("Not checked: whether the namespace's labels match a namespaceSelector of TenantConnection %q.", it.connection.Name)
+	note := fmt.Sprintf("Not checked: whether the namespace's labels match "+
+		"a namespaceSelector of TenantConnection %q.", it.connection.Name)
 	switch {
 	case !it.active():
 	case !it.admitted:
@@ -84,7 +89,8 @@ func (p *planner) contest(kind v1alpha1.Kind) {
 		case owner == "" || owner == name || p.succeed(owner, it):
 			owners[target] = name
 		default:
-			it.fail(v1alpha1.ReasonConflict, "%s %s manages the same target, and only one object may. Remove one of the two.", kind, owner)
+			it.fail(v1alpha1.ReasonConflict,
+				"%s %s manages the same target, and only one object may. Remove one of the two.", kind, owner)
 		}
 	}
 }

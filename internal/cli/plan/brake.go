@@ -62,9 +62,12 @@ func (it *item) playAgainst(connection *v1alpha1.TenantConnection, now time.Time
 }
 
 func (c *Cluster) connection(name string) *v1alpha1.TenantConnection {
-	if c != nil {
-		if i := slices.IndexFunc(c.connections, func(connection *v1alpha1.TenantConnection) bool { return connection.Name == name }); i >= 0 {
-			return c.connections[i]
+	if c == nil {
+		return nil
+	}
+	for _, connection := range c.connections {
+		if connection.Name == name {
+			return connection
 		}
 	}
 	return nil

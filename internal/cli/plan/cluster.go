@@ -67,7 +67,9 @@ func ReadCluster(ctx context.Context, config *rest.Config, input *manifest.Input
 	return c, nil
 }
 
-func (c *Cluster) readKind(ctx context.Context, api client.Reader, kind converge.Kind, input *manifest.Input, pruneScope sets.Set[string]) error {
+func (c *Cluster) readKind(
+	ctx context.Context, api client.Reader, kind converge.Kind, input *manifest.Input, pruneScope sets.Set[string],
+) error {
 	namespaces := pruneScope.Clone()
 	for _, obj := range input.Objects {
 		if obj.Kind == kind.Name {
@@ -86,7 +88,8 @@ func (c *Cluster) readKind(ctx context.Context, api client.Reader, kind converge
 	if !apierrors.IsForbidden(err) {
 		return err
 	}
-	c.notes = append(c.notes, fmt.Sprintf("Not checked: conflicts with a %s in another namespace, which you may not list.", kind.Name))
+	c.notes = append(c.notes,
+		fmt.Sprintf("Not checked: conflicts with a %s in another namespace, which you may not list.", kind.Name))
 	for _, namespace := range sets.List(namespaces) {
 		if err := c.list(ctx, api, kind, namespace); err != nil {
 			return err
@@ -120,7 +123,8 @@ func (c *Cluster) restore(it *item) {
 	case err != nil:
 		it.failWith(err)
 	case len(faults) > 0:
-		it.fail(v1alpha1.ReasonInvalidSpec, "The API server would refuse the update: %s: %s.", faults[0].Field, faults[0].Detail)
+		it.fail(v1alpha1.ReasonInvalidSpec,
+			"The API server would refuse the update: %s: %s.", faults[0].Field, faults[0].Detail)
 	case stored.GetDeletionTimestamp() != nil:
 		it.fail(v1alpha1.ReasonProgressing, "The object is being deleted in the cluster. Plan again when it has gone.")
 	default:
@@ -141,8 +145,11 @@ func sameSpec(a, b v1alpha1.Object) bool {
 func asksAgain(obj, stored v1alpha1.Object) bool {
 	status := stored.CommonStatus()
 	given, kept := v1alpha1.RequestsOf(obj), v1alpha1.RequestsOf(stored)
-	requests := v1alpha1.ReconcileRequests{Tenantlink: cmp.Or(given.Tenantlink, kept.Tenantlink), Flux: cmp.Or(given.Flux, kept.Flux)}
-	return status.ObservedGeneration != stored.GetGeneration() || !sameSpec(obj, stored) || status.NewRequest(requests) != ""
+	requests := v1alpha1.ReconcileRequests{
+		Tenantlink: cmp.Or(given.Tenantlink, kept.Tenantlink), Flux: cmp.Or(given.Flux, kept.Flux),
+	}
+	return status.ObservedGeneration != stored.GetGeneration() ||
+		!sameSpec(obj, stored) || status.NewRequest(requests) != ""
 }
 
 // owners returns the names of the objects on record as owners, by target.

@@ -31,7 +31,8 @@ func (p *planner) addNames(ctx context.Context) {
 		atHome[it.env.TenantID] = append(atHome[it.env.TenantID], mentions[i]...)
 		// Only a partner knows the names of its users and groups, and the plan may be signed in there too.
 		for id := range clients {
-			if id != it.env.TenantID && slices.Contains(mentions[i], converge.Mention{Type: graph.TenantObject, ID: id}) {
+			isMentioned := slices.Contains(mentions[i], converge.Mention{Type: graph.TenantObject, ID: id})
+			if isMentioned && id != it.env.TenantID {
 				abroad[id] = append(abroad[id], mentions[i]...)
 			}
 		}

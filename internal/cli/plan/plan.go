@@ -225,7 +225,8 @@ func (p *planner) look(ctx context.Context, it *item) (converge.Plan, error) {
 	}
 	plan, err := tenants.Get(ctx, p.reader, read)
 	wait, undecided := it.env.Journal.AwaitsAbsence()
-	if err != nil || !undecided || plan.Problem == nil || plan.Problem.Severity != converge.Waiting {
+	isWaiting := plan.Problem != nil && plan.Problem.Severity == converge.Waiting
+	if err != nil || !undecided || !isWaiting {
 		return plan, err
 	}
 	if err := p.reader.Wait(ctx, wait, "Graph's replicas to agree"); err != nil {
@@ -255,7 +256,8 @@ func (p *planner) evaluate(ctx context.Context, it *item) {
 	switch {
 	case plan.Problem == nil:
 	case len(plan.Problem.Details) > 0:
-		it.fail(plan.Problem.Reason, "%s cannot be added or changed; see the warnings.", converge.Count(len(plan.Problem.Details), "member"))
+		it.fail(plan.Problem.Reason, "%s cannot be added or changed; see the warnings.",
+			converge.Count(len(plan.Problem.Details), "member"))
 		it.result.Warnings = append(it.result.Warnings, plan.Problem.Details...)
 	case plan.Problem.Severity == converge.Waiting:
 		it.result.Notes = append(it.result.Notes, plan.Problem.Message)
@@ -298,8 +300,10 @@ func (p *planner) report() *Report {
 	}
 	report.Brakes = p.brakes()
 	for _, engaged := range report.Brakes {
-		report.Warnings = append(report.Warnings, fmt.Sprintf("The removal brake of TenantConnection %q would hold %d of %s, until a person sets %s.",
-			engaged.Connection, engaged.Held, converge.Count(engaged.Removals, "removal"), v1alpha1.ApproveRemovalsAnnotation))
+		report.Warnings = append(report.Warnings,
+			fmt.Sprintf("The removal brake of TenantConnection %q would hold %d of %s, until a person sets %s.",
+				engaged.Connection, engaged.Held, converge.Count(engaged.Removals, "removal"),
+				v1alpha1.ApproveRemovalsAnnotation))
 	}
 	report.Notes = slices.Concat(p.input.Notes, p.notes)
 	return report

@@ -30,9 +30,12 @@ func (p *Prune) narrow(input *manifest.Input) sets.Set[string] {
 		return nil
 	}
 	given := len(input.Objects)
-	input.Objects = slices.DeleteFunc(input.Objects, func(obj manifest.Object) bool { return !p.Selector.Matches(labels.Set(obj.GetLabels())) })
+	input.Objects = slices.DeleteFunc(input.Objects, func(obj manifest.Object) bool {
+		return !p.Selector.Matches(labels.Set(obj.GetLabels()))
+	})
 	if left := given - len(input.Objects); left > 0 {
-		input.Notes = append(input.Notes, fmt.Sprintf("Not planned: %s of the input that --selector does not match.", converge.Count(left, "object")))
+		input.Notes = append(input.Notes,
+			fmt.Sprintf("Not planned: %s of the input that --selector does not match.", converge.Count(left, "object")))
 	}
 	if p.AllNamespaces {
 		return sets.New(metav1.NamespaceAll)
@@ -54,7 +57,8 @@ func (c *Cluster) findPruned(input *manifest.Input, prune *Prune, scope sets.Set
 		}
 		for _, name := range slices.Sorted(maps.Keys(missing)) {
 			obj := missing[name].DeepCopyObject().(v1alpha1.Object)
-			if (prune.AllNamespaces || scope.Has(obj.GetNamespace())) && prune.Selector.Matches(labels.Set(obj.GetLabels())) {
+			inScope := prune.AllNamespaces || scope.Has(obj.GetNamespace())
+			if inScope && prune.Selector.Matches(labels.Set(obj.GetLabels())) {
 				if obj.GetDeletionTimestamp() == nil {
 					// This is what the API server would do.
 					obj.SetDeletionTimestamp(new(metav1.Now()))
@@ -65,19 +69,22 @@ func (c *Cluster) findPruned(input *manifest.Input, prune *Prune, scope sets.Set
 		}
 	}
 	if !prune.AllNamespaces {
-		c.notes = append(c.notes, "Looked for objects to prune only in: "+strings.Join(sets.List(scope), ", ")+". Pass --all-namespaces to look everywhere.")
+		c.notes = append(c.notes, "Looked for objects to prune only in: "+
+			strings.Join(sets.List(scope), ", ")+". Pass --all-namespaces to look everywhere.")
 	}
 }
 
 // skipUnlessUndoing ends the plan of a pruned object that would go with no call to Graph.
 func (it *item) skipUnlessUndoing() {
 	obj := it.Object.Object
-	if !slices.Contains(obj.GetFinalizers(), v1alpha1.Finalizer) || !converge.MustUndo(it.kind, obj, it.resource, it.env) {
+	hasFinalizer := slices.Contains(obj.GetFinalizers(), v1alpha1.Finalizer)
+	if !hasFinalizer || !converge.MustUndo(it.kind, obj, it.resource, it.env) {
 		it.skipped = true
 	}
 }
 
-// succeed is the hand-over from a pruned owner. It reports whether the target is free for the other item, with the record or without.
+// succeed is the hand-over from a pruned owner.
+// It reports whether the target is free for the other item, with the record or without.
 func (p *planner) succeed(owner string, successor *item) bool {
 	i := slices.IndexFunc(p.items, func(it *item) bool {
 		return it.result.Pruned && it.Kind == successor.Kind && converge.NameOf(it.Object.Object) == owner

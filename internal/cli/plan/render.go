@@ -46,7 +46,8 @@ func (r *Report) WriteText(w io.Writer, p display.Painter) error {
 			change.writeText(&out, p)
 		}
 		if result.Error != nil {
-			fmt.Fprintf(&out, "  %s %s\n", p.Paint(display.Red, "Error ("+result.Error.Reason+"):"), display.Line(result.Error.Message))
+			fmt.Fprintf(&out, "  %s %s\n", p.Paint(display.Red, "Error ("+result.Error.Reason+"):"),
+				display.Line(result.Error.Message))
 		}
 		for _, warning := range result.Warnings {
 			fmt.Fprintf(&out, "  %s %s\n", p.Paint(display.Yellow, "Warning:"), display.Line(warning))
@@ -81,7 +82,8 @@ func (c Change) writeText(out *strings.Builder, p display.Painter) {
 		if field.Old == "" {
 			fmt.Fprintf(out, "      %s: %s\n", name, after)
 		} else {
-			fmt.Fprintf(out, "      %s:\n        old: %s\n        new: %s\n", name, p.Paint(display.Red, field.Old), after)
+			fmt.Fprintf(out, "      %s:\n        old: %s\n        new: %s\n",
+				name, p.Paint(display.Red, field.Old), after)
 		}
 	}
 	if c.Warning != "" {
@@ -146,7 +148,8 @@ func (c Change) writeMarkdown(out *strings.Builder) {
 	if c.Action == converge.Remove {
 		action = "**" + action + "**"
 	}
-	fmt.Fprintf(out, "- %s %s%s\n", action, display.Code(strings.TrimPrefix(c.Description, c.Verb+" ")), widens(c.WidensAccess))
+	fmt.Fprintf(out, "- %s %s%s\n", action,
+		display.Code(strings.TrimPrefix(c.Description, c.Verb+" ")), widens(c.WidensAccess))
 	for _, field := range c.Fields {
 		before := ""
 		if field.Old != "" {

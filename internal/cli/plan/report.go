@@ -170,7 +170,9 @@ func (s *Summary) add(result Result) {
 		s.Observed += len(result.Changes)
 		return
 	}
-	counters := map[converge.Action]*int{converge.Create: &s.Create, converge.Update: &s.Update, converge.Remove: &s.Remove}
+	counters := map[converge.Action]*int{
+		converge.Create: &s.Create, converge.Update: &s.Update, converge.Remove: &s.Remove,
+	}
 	for _, change := range result.Changes {
 		*counters[change.Action]++
 		if change.WidensAccess {
@@ -184,7 +186,8 @@ func (s Summary) String() string {
 	var parts []string
 	switch {
 	case s.Create+s.Update+s.Remove > 0:
-		parts = append(parts, fmt.Sprintf("Plan: %d to create, %d to update, %d to remove.", s.Create, s.Update, s.Remove))
+		parts = append(parts,
+			fmt.Sprintf("Plan: %d to create, %d to update, %d to remove.", s.Create, s.Update, s.Remove))
 	case s.Observed+s.Errors == 0:
 		parts = append(parts, "No changes.")
 	}

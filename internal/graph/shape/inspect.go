@@ -75,7 +75,9 @@ func (in *Inspector) learn(s Shape, value any) {
 		}
 	case string:
 		if s.words == nil {
-			for _, word := range strings.FieldsFunc(value, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+			for _, word := range strings.FieldsFunc(value, func(r rune) bool {
+				return !unicode.IsLetter(r) && !unicode.IsDigit(r)
+			}) {
 				in.private[strings.ToLower(word)] = true
 			}
 		}

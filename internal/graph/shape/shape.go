@@ -1,4 +1,5 @@
-// Package shape says what a JSON reply is expected to look like, and compares replies with that without keeping their data.
+// Package shape says what a JSON reply is expected to look like, and compares replies with that
+// without keeping their data.
 package shape
 
 import "maps"

@@ -19,12 +19,13 @@ var (
 	guestOnSharedChannel = cause{v1alpha1.MemberGuestNotAllowed,
 		"A guest cannot be in a shared channel. Name the person by their home account, with tenantId."}
 	b2bMemberOnSharedChannel = cause{v1alpha1.MemberGuestNotAllowed,
-		"A shared channel takes no B2B account (#EXT# in the UPN): neither a guest nor a B2B member, such as cross-tenant synchronization creates. " +
-			"Name the person by their home account, with tenantId."}
+		"A shared channel takes no B2B account (#EXT# in the UPN): neither a guest nor a B2B member, " +
+			"such as cross-tenant synchronization creates. Name the person by their home account, with tenantId."}
 	guestCannotOwn = cause{v1alpha1.MemberGuestNotAllowed,
 		"A guest cannot own a channel. Give them the role member."}
 	externalOnPrivateChannel = cause{v1alpha1.MemberExternalNotAllowed,
-		"Only a shared channel takes users of other tenants. Invite the person to the team as a guest, and name the guest account without tenantId."}
+		"Only a shared channel takes users of other tenants. " +
+			"Invite the person to the team as a guest, and name the guest account without tenantId."}
 )
 
 const graphSaid = " Graph said: "
@@ -35,7 +36,8 @@ func because(reason, advice string, err error) cause {
 
 func userNotFound(err error) cause {
 	return because(v1alpha1.MemberUserNotFound,
-		"There is no such user, or the account is disabled. Give the UPN, not a mail alias, and tenantId for a user of another tenant.", err)
+		"There is no such user, or the account is disabled. "+
+			"Give the UPN, not a mail alias, and tenantId for a user of another tenant.", err)
 }
 
 // cannotAdd finds what is known to fail without asking Graph.
@@ -61,12 +63,14 @@ func (d *rosterDiff) causeOfAdd(p *person, err error) cause {
 	case says("xtap") || says("currentinviteeforbidden"):
 		return because(v1alpha1.MemberCrossTenantPolicy, "", err) // See failures.entry.
 	case says("not found in the team"):
-		return because(v1alpha1.MemberNotInTeam, "A private channel takes only members of its team. Add the person to the team first.", err)
+		return because(v1alpha1.MemberNotInTeam,
+			"A private channel takes only members of its team. Add the person to the team first.", err)
 	case says("not allowed in shared channels"):
 		return because(b2bMemberOnSharedChannel.reason, b2bMemberOnSharedChannel.message, err)
 	case says("unauthorized to add members"):
 		return because(v1alpha1.MemberAppOnlyRefused,
-			"Teams refused an application's request to add to this shared channel, which no permission cures. Have a channel owner add the person in Teams.", err)
+			"Teams refused an application's request to add to this shared channel, which no permission cures. "+
+				"Have a channel owner add the person in Teams.", err)
 	case failure.IsTeamsBackendFailure():
 		return causeOfChange(err)
 	case failure.Class == graph.NotFound:
@@ -74,9 +78,11 @@ func (d *rosterDiff) causeOfAdd(p *person, err error) cause {
 	case p.isB2B() && d.channel.Type == typeShared && causeOfChange(err).reason == v1alpha1.MemberRejected:
 		// How Teams words its refusal of a B2B member is not documented.
 		return because(b2bMemberOnSharedChannel.reason, b2bMemberOnSharedChannel.message, err)
-	case p.id == "" && (failure.Class == graph.Rejected || failure.Class == graph.Conflict) && d.hasStrangerFrom(p.name.tenant):
+	case p.id == "" && (failure.Class == graph.Rejected || failure.Class == graph.Conflict) &&
+		d.hasStrangerFrom(p.name.tenant):
 		return because(v1alpha1.MemberCannotBeIdentified,
-			"The person may be in the channel already, but a roster shows no UPNs. Name them by their object id in their home tenant.", err)
+			"The person may be in the channel already, but a roster shows no UPNs. "+
+				"Name them by their object id in their home tenant.", err)
 	default:
 		return causeOfChange(err)
 	}
@@ -91,20 +97,26 @@ func causeOfChange(err error) cause {
 	switch {
 	case !ok:
 		return cause{}
-	case failure.IsTeamsBackendFailure(), failure.Status >= http.StatusInternalServerError && failure.Status != http.StatusServiceUnavailable:
+	case failure.IsTeamsBackendFailure(),
+		failure.Status >= http.StatusInternalServerError && failure.Status != http.StatusServiceUnavailable:
 		// Such an error can hide a lasting fault with one person, who must not hold up the rest.
-		return because(v1alpha1.MemberTeamsBackendFailure, "Teams failed on this person; the operator will retry. If it lasts, try the change in Teams to see why.", err)
+		return because(v1alpha1.MemberTeamsBackendFailure, "Teams failed on this person; "+
+			"the operator will retry. If it lasts, try the change in Teams to see why.", err)
 	case failure.Class == graph.NotFound || failure.Class == graph.Conflict:
-		return because(v1alpha1.MemberTeamsBackendFailure, "The roster is out of date for this person; the operator will read it again.", err)
-	case failure.Class == graph.Rejected, failure.Class == graph.Denied && !mentions(failure, "permission") && !mentions(failure, "privileges"):
-		return because(v1alpha1.MemberRejected, "Teams refused the change. Try it in Teams to see why, or correct the spec.", err)
+		return because(v1alpha1.MemberTeamsBackendFailure,
+			"The roster is out of date for this person; the operator will read it again.", err)
+	case failure.Class == graph.Rejected, failure.Class == graph.Denied &&
+		!mentions(failure, "permission") && !mentions(failure, "privileges"):
+		return because(v1alpha1.MemberRejected,
+			"Teams refused the change. Try it in Teams to see why, or correct the spec.", err)
 	default:
 		return cause{}
 	}
 }
 
 func crossTenantAdvice(host, home string) string {
-	return fmt.Sprintf("Cross-tenant policy refuses the user. Tenant %s needs b2bDirectConnectInbound and tenant %s needs b2bDirectConnectOutbound, "+
+	return fmt.Sprintf("Cross-tenant policy refuses the user. "+
+		"Tenant %s needs b2bDirectConnectInbound and tenant %s needs b2bDirectConnectOutbound, "+
 		"each allowing the user and Office365 for the other. A change can take 6 hours to apply.", host, home)
 }
 
@@ -124,8 +136,10 @@ func missingSides(ctx context.Context, env *converge.Env, home string) (string, 
 			return "", err
 		}
 		for _, policy := range policies {
-			if verdict := crosstenant.DirectConnectGap(policy.(*v1alpha1.CrossTenantPartnerPolicy), side.setting); verdict != "" {
-				words += fmt.Sprintf(" In CrossTenantPartnerPolicy %s, %s %s.", converge.NameOf(policy), side.setting, verdict)
+			verdict := crosstenant.DirectConnectGap(policy.(*v1alpha1.CrossTenantPartnerPolicy), side.setting)
+			if verdict != "" {
+				words += fmt.Sprintf(" In CrossTenantPartnerPolicy %s, %s %s.",
+					converge.NameOf(policy), side.setting, verdict)
 			}
 		}
 	}

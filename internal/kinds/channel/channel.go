@@ -99,7 +99,8 @@ func (*membership) Remembers() bool { return false }
 
 func (m *membership) Resolve(context.Context, *converge.Env) (v1alpha1.Object, error) {
 	if m.refErr != nil {
-		return nil, converge.Stallf(v1alpha1.ReasonInvalidSpec, "%s. Create the object again with the right value.", m.refErr)
+		return nil, converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"%s. Create the object again with the right value.", m.refErr)
 	}
 	return nil, nil
 }
@@ -127,10 +128,12 @@ func (m *membership) backendProblem(env *converge.Env, err error) error {
 		status.UnreadableSince = env.Stamp()
 	}
 	if env.Now.Sub(status.UnreadableSince.Time) < policyPatience {
-		return converge.Advise(err, graph.Unavailable, "Teams' back end is failing; the operator will retry. If this lasts, check Microsoft's service health.")
+		return converge.Advise(err, graph.Unavailable,
+			"Teams' back end is failing; the operator will retry. If this lasts, check Microsoft's service health.")
 	}
-	return converge.Stallf(v1alpha1.ReasonRejected, "Teams has failed to read the channel since %s. "+
-		"Check the ids or the link, that the channel opens in Teams, and that no owner of the team is blocked.", converge.Timestamp(status.UnreadableSince.Time)).Because(err)
+	return converge.Stallf(v1alpha1.ReasonRejected,
+		"Teams has failed to read the channel since %s. Check the ids or the link, that the channel opens in Teams, "+
+			"and that no owner of the team is blocked.", converge.Timestamp(status.UnreadableSince.Time)).Because(err)
 }
 
 func (m *membership) observe(ctx context.Context, env *converge.Env) error {
@@ -147,7 +150,8 @@ func (m *membership) observe(ctx context.Context, env *converge.Env) error {
 		channel, err := env.Graph.Channel(ctx, m.ref)
 		if err != nil {
 			return converge.Advise(err, graph.NotFound,
-				"Team %s has no channel %s in this tenant. Check the ids or the link, and that the connection is for the tenant that hosts the team.",
+				"Team %s has no channel %s in this tenant. "+
+					"Check the ids or the link, and that the connection is for the tenant that hosts the team.",
 				m.ref.TeamID, m.ref.ChannelID)
 		}
 		m.channel = &channel

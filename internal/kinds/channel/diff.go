@@ -75,7 +75,8 @@ func (d *rosterDiff) plan() converge.Plan {
 	if interval := d.obj.Spec.Interval.Or(pollingTerm); interval < pollingTerm {
 		plan.Warnings = append(plan.Warnings, fmt.Sprintf(
 			"spec.interval is %s, but the Microsoft Teams API terms of use allow polling a channel only once a day; "+
-				"Microsoft may throttle or suspend the app. Remove spec.interval: groups are checked every 10 minutes anyway.",
+				"Microsoft may throttle or suspend the app. Remove spec.interval: "+
+				"groups are checked every 10 minutes anyway.",
 			interval))
 	}
 
@@ -98,7 +99,8 @@ func needsQuickRetry(problem *converge.Problem) bool {
 
 func unsupportedChannel() *converge.Problem {
 	return converge.Stallf(v1alpha1.ReasonUnsupportedChannel,
-		"This is a standard channel, whose members are always those of its team. Name a private or a shared channel instead.")
+		"This is a standard channel, whose members are always those of its team. "+
+			"Name a private or a shared channel instead.")
 }
 
 func (d *rosterDiff) planRoster() converge.Plan {
@@ -133,10 +135,12 @@ func (d *rosterDiff) planRoster() converge.Plan {
 // reply with their id was lost, and they have left the spec before the retry.
 func (d *rosterDiff) warnOfUnidentified() {
 	for _, digest := range d.env.Journal.Keys(externalKey) {
-		isWanted := !d.env.Deleting && slices.ContainsFunc(d.want.people, func(p *person) bool { return p.name.digest() == digest })
+		isWanted := !d.env.Deleting && slices.ContainsFunc(d.want.people, func(p *person) bool {
+			return p.name.digest() == digest
+		})
 		if d.env.Journal.IsUnknown(externalKey+digest) && !isWanted {
-			d.env.Warnf("MemberUnaccounted", "A user of another tenant may have been added by UPN without a reply, and is no "+
-				"longer wanted. The roster shows no UPNs, so check the channel in Teams.")
+			d.env.Warnf("MemberUnaccounted", "A user of another tenant may have been added by UPN without a reply, "+
+				"and is no longer wanted. The roster shows no UPNs, so check the channel in Teams.")
 			return
 		}
 	}
@@ -185,7 +189,8 @@ func (d *rosterDiff) findWanted() {
 
 func (d *rosterDiff) findRole(p *person, member *rosterMember) {
 	member.external = member.external || p.name.tenant != ""
-	if member.external && p.owner && member.Owner && d.env.Enforcing {
+	isDeclaredOwner := p.owner && member.Owner
+	if member.external && isDeclaredOwner && d.env.Enforcing {
 		d.did.externalOwners.Insert(member.UserID)
 	}
 	// Following a group does not demote the owners who happen to be in it.
@@ -308,13 +313,15 @@ func (d *rosterDiff) problem(changes []converge.Change) *converge.Problem {
 	}
 	unnamed := ""
 	if count := heldBy[holdUnnamed]; count > 0 {
-		unnamed = fmt.Sprintf(" Until every name resolves, nobody who might be meant is removed or demoted (%d held).", count)
+		unnamed = fmt.Sprintf(" Until every name resolves, "+
+			"nobody who might be meant is removed or demoted (%d held).", count)
 	}
 	switch {
 	case len(d.want.missingGroups) > 0 && !d.env.Deleting:
 		id := d.want.missingGroups[0]
 		return converge.Suspectf(v1alpha1.ReasonTargetNotFound,
-			"Group %s does not exist; correct or remove it in spec.groups.%s", id, unnamed).Because(d.directory.missingGroups[id])
+			"Group %s does not exist; correct or remove it in spec.groups.%s",
+			id, unnamed).Because(d.directory.missingGroups[id])
 	case d.overLimit == nil && len(d.obj.Status.FailedMembers) > 0:
 		problem := failureProblem(d.env, &d.obj.Status)
 		problem.Message += unnamed

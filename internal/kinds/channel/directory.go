@@ -47,11 +47,13 @@ func (d *directory) readGroups(ctx context.Context, env *converge.Env, groups []
 			return err
 		case slices.ContainsFunc(users, func(user graph.User) bool { return user.Opaque }):
 			return converge.Stallf(v1alpha1.ReasonPermissionDenied,
-				"Graph shows only the ids of the users in group %s, so guests and disabled accounts cannot be told apart. "+
-					"Grant the connection's app the application permission User.Read.All, with admin consent.", id)
+				"Graph shows only the ids of the users in group %s, so guests and disabled accounts cannot be told "+
+					"apart. Grant the connection's app the application permission User.Read.All, "+
+					"with admin consent.", id)
 		case tooMany(users):
 			return converge.Stallf(v1alpha1.ReasonInvalidSpec,
-				"Group %s in spec.groups has at least %d people, but a channel holds %d. Nothing was changed; name a smaller group.", id, countEligible(users), maxMembers)
+				"Group %s in spec.groups has at least %d people, but a channel holds %d. "+
+					"Nothing was changed; name a smaller group.", id, countEligible(users), maxMembers)
 		}
 		d.groups[id] = users
 	}

@@ -146,7 +146,9 @@ func (f *failures) sorted() []*failure {
 
 // entry returns a failure as it is shown, given how many of its reason come before it.
 func (f *failures) entry(failed *failure, earlier int) v1alpha1.FailedMember {
-	entry := v1alpha1.FailedMember{User: converge.Printable(failed.who.user), TenantID: failed.who.tenant, Reason: failed.reason}
+	entry := v1alpha1.FailedMember{
+		User: converge.Printable(failed.who.user), TenantID: failed.who.tenant, Reason: failed.reason,
+	}
 	if earlier < messagesPerReason {
 		entry.Message = failed.message
 		if failed.reason == v1alpha1.MemberCrossTenantPolicy && failed.message != "" {
@@ -170,7 +172,8 @@ func (f *failures) list(status *v1alpha1.ChannelMembershipStatus) {
 		seen[failed.reason]++
 	}
 	for _, reason := range slices.Sorted(maps.Keys(unlisted)) {
-		status.UnlistedFailures = append(status.UnlistedFailures, v1alpha1.UnlistedFailures{Reason: reason, Keys: unlisted[reason]})
+		status.UnlistedFailures = append(status.UnlistedFailures,
+			v1alpha1.UnlistedFailures{Reason: reason, Keys: unlisted[reason]})
 	}
 }
 
@@ -206,7 +209,8 @@ func (f *failures) store(env *converge.Env, status *v1alpha1.ChannelMembershipSt
 	}
 }
 
-// storedCause reads a failure back from status. The advice on cross-tenant policy is written anew each time, so only Graph's words are kept.
+// storedCause reads a failure back from status.
+// The advice on cross-tenant policy is written anew each time, so only Graph's words are kept.
 func storedCause(failed v1alpha1.FailedMember) cause {
 	if at := strings.Index(failed.Message, graphSaid); at >= 0 && failed.Reason == v1alpha1.MemberCrossTenantPolicy {
 		return cause{failed.Reason, failed.Message[at:]}
@@ -220,23 +224,28 @@ func mayPass(env *converge.Env, status *v1alpha1.ChannelMembershipStatus, reason
 }
 
 func anyMayPass(env *converge.Env, status *v1alpha1.ChannelMembershipStatus) bool {
-	return slices.ContainsFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool { return mayPass(env, status, failed.Reason) })
+	return slices.ContainsFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool {
+		return mayPass(env, status, failed.Reason)
+	})
 }
 
 // failureProblem sums up the failures, leading with one that needs a person if there is any.
 func failureProblem(env *converge.Env, status *v1alpha1.ChannelMembershipStatus) *converge.Problem {
 	newProblem, first := converge.Waitf, status.FailedMembers[0]
-	if i := slices.IndexFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool { return !mayPass(env, status, failed.Reason) }); i >= 0 {
+	needsPerson := func(failed v1alpha1.FailedMember) bool { return !mayPass(env, status, failed.Reason) }
+	if i := slices.IndexFunc(status.FailedMembers, needsPerson); i >= 0 {
 		newProblem, first = converge.Stallf, status.FailedMembers[i]
 	}
 	reason := v1alpha1.ReasonGraphUnavailable
-	if slices.ContainsFunc(status.FailedMembers, func(failed v1alpha1.FailedMember) bool {
-		return failed.Reason != v1alpha1.MemberTeamsBackendFailure || !mayPass(env, status, failed.Reason)
-	}) {
+	isMoreThanAnOutage := func(failed v1alpha1.FailedMember) bool {
+		return failed.Reason != v1alpha1.MemberTeamsBackendFailure || needsPerson(failed)
+	}
+	if slices.ContainsFunc(status.FailedMembers, isMoreThanAnOutage) {
 		reason = v1alpha1.ReasonMembersFailed
 	}
 	return newProblem(reason, "%s failed; status.failedMembers has each cause. %s: %s",
-		converge.Count(len(status.FailedMembers)+int(status.MoreFailedMembers), "member"), first.User, cmp.Or(first.Message, first.Reason))
+		converge.Count(len(status.FailedMembers)+int(status.MoreFailedMembers), "member"),
+		first.User, cmp.Or(first.Message, first.Reason))
 }
 
 // AwaitsPolicy returns the tenants whose users cross-tenant policy keeps out of the channel.

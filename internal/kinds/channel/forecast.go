@@ -108,7 +108,9 @@ func (m *membership) namedMembers(env *converge.Env) []Member {
 // forecastMember says what becomes of someone who is in the channel now.
 func (d *rosterDiff) forecastMember(present *rosterMember, hasStatus bool) Member {
 	undergoes := func(changes []*memberChange) bool {
-		return slices.ContainsFunc(changes, func(c *memberChange) bool { return c.rosterMember == present && c.hold == nil })
+		return slices.ContainsFunc(changes, func(c *memberChange) bool {
+			return c.rosterMember == present && c.hold == nil
+		})
 	}
 	demoted := undergoes(d.demotions)
 	member := Member{

@@ -82,8 +82,8 @@ func (d *rosterDiff) keepAnOwner() {
 		isLast := func(change *memberChange) bool { return change == last }
 		d.demotions, d.removals = slices.DeleteFunc(d.demotions, isLast), slices.DeleteFunc(d.removals, isLast)
 	default:
-		d.lastOwner = converge.Stallf(v1alpha1.ReasonLastOwner, "%s is the channel's last owner and was not removed or "+
-			"demoted. Give someone of this tenant the role owner in the spec.", d.label(last.rosterMember))
+		d.lastOwner = converge.Stallf(v1alpha1.ReasonLastOwner, "%s is the channel's last owner and was not removed "+
+			"or demoted. Give someone of this tenant the role owner in the spec.", d.label(last.rosterMember))
 		last.hold = d.lastOwner
 	}
 }

@@ -46,7 +46,9 @@ func parseLink(link string) (graph.ChannelRef, error) {
 			return ref, nil
 		}
 	}
-	return graph.ChannelRef{}, errors.New(`spec.link must be the URL from "Get link to channel", with a channel id and exactly one groupId; or give spec.teamId and spec.channelId`)
+	return graph.ChannelRef{}, errors.New(
+		`spec.link must be the URL from "Get link to channel", with a channel id and exactly one groupId; ` +
+			`or give spec.teamId and spec.channelId`)
 }
 
 // unwrap returns the link inside that of Teams' launcher page or of a mail filter, and any other link as it is.

@@ -44,7 +44,10 @@ func (s *rosterMember) name() name {
 type record struct{ added, promoted, demoted, externalOwners sets.Set[string] }
 
 func loadRecord(status *v1alpha1.ChannelMembershipStatus) record {
-	return record{sets.New(status.Added...), sets.New(status.Promoted...), sets.New(status.Demoted...), sets.New(status.ExternalOwners...)}
+	return record{
+		sets.New(status.Added...), sets.New(status.Promoted...),
+		sets.New(status.Demoted...), sets.New(status.ExternalOwners...),
+	}
 }
 
 // store keeps the ids for which keep holds.
@@ -52,7 +55,8 @@ func (r record) store(status *v1alpha1.ChannelMembershipStatus, keep func(id str
 	list := func(ids sets.Set[string]) []string {
 		return slices.DeleteFunc(slices.Sorted(maps.Keys(ids)), func(id string) bool { return !keep(id) })
 	}
-	status.Added, status.Promoted, status.Demoted, status.ExternalOwners = list(r.added), list(r.promoted), list(r.demoted), list(r.externalOwners)
+	status.Added, status.Promoted, status.Demoted, status.ExternalOwners = list(r.added),
+		list(r.promoted), list(r.demoted), list(r.externalOwners)
 }
 
 // noteRole records a role change of ours. Two opposite changes cancel out.
@@ -78,12 +82,15 @@ func recordRole(status *v1alpha1.ChannelMembershipStatus, id string, owner bool)
 	did.store(status, func(string) bool { return true })
 }
 
-// believedRoster returns the roster as it is once this object's accepted writes show, and adds those writes to the record.
+// believedRoster returns the roster as it is once this object's accepted writes show, and adds
+// those writes to the record.
 func (m *membership) believedRoster(env *converge.Env, did record) map[string]*rosterMember {
 	members := map[string]*rosterMember{}
 	for _, member := range m.roster.Members {
 		if member.UserID != "" {
-			members[member.UserID] = &rosterMember{ChannelMember: member, external: member.TenantID != "" && member.TenantID != env.TenantID}
+			members[member.UserID] = &rosterMember{
+				ChannelMember: member, external: member.TenantID != "" && member.TenantID != env.TenantID,
+			}
 		}
 	}
 	listed := maps.Clone(members)

@@ -106,7 +106,9 @@ func (m *membership) wantGroups(w *wanted) {
 		if m.directory.missingGroups[id] != nil {
 			w.missingGroups = append(w.missingGroups, id)
 		}
-		users := slices.SortedFunc(slices.Values(m.directory.groups[id]), func(a, b graph.User) int { return strings.Compare(a.ID, b.ID) })
+		users := slices.SortedFunc(slices.Values(m.directory.groups[id]), func(a, b graph.User) int {
+			return strings.Compare(a.ID, b.ID)
+		})
 		for _, user := range users {
 			switch {
 			case user.Disabled:
@@ -115,7 +117,10 @@ func (m *membership) wantGroups(w *wanted) {
 				guests[user.ID] = true
 			default:
 				// A guest cannot own a channel, and that is no fault of the group's.
-				w.add(person{id: user.ID, name: name{user: user.ID}, upn: user.UPN, owner: group.Role == v1alpha1.RoleOwner && !user.Guest, guest: user.Guest})
+				w.add(person{
+					id: user.ID, name: name{user: user.ID}, upn: user.UPN,
+					owner: group.Role == v1alpha1.RoleOwner && !user.Guest, guest: user.Guest,
+				})
 			}
 		}
 	}

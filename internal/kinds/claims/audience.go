@@ -24,7 +24,9 @@ const (
 
 // audienceWarnings names the identifier URIs for which sign-in fails under acceptMappedClaims.
 // They are only warnings, because tokens for the application's other audiences still work.
-func (a *assignment) audienceWarnings(ctx context.Context, env *converge.Env, application graph.Application) ([]string, error) {
+func (a *assignment) audienceWarnings(
+	ctx context.Context, env *converge.Env, application graph.Application,
+) ([]string, error) {
 	uris := map[standing][]string{}
 	for _, uri := range application.IdentifierURIs {
 		found, err := a.standingOf(ctx, env, uri, application.PublisherDomain)
@@ -33,17 +35,22 @@ func (a *assignment) audienceWarnings(ctx context.Context, env *converge.Env, ap
 		}
 		uris[found] = append(uris[found], fmt.Sprintf("%.80q", uri))
 	}
-	const cure = "Request tokens for the bare application id or a URI on a verified domain, or give the service principal a signing key."
+	const cure = "Request tokens for the bare application id or a URI on a verified domain, " +
+		"or give the service principal a signing key."
 	var warnings []string
 	warn := func(of standing, format string) {
 		if len(uris[of]) > 0 {
 			warnings = append(warnings, fmt.Sprintf(format, firstFew(uris[of], 2, ", ")))
 		}
 	}
-	warn(outsideVerifiedDomains, "With acceptMappedClaims, token requests fail with AADSTS501461 for an identifier URI outside the tenant's verified domains: %s. "+cure)
-	warn(appIDForm, "With acceptMappedClaims, token requests for the identifier URI %s have been reported to fail with AADSTS501461. "+cure)
-	warn(unchecked, "With acceptMappedClaims, token requests fail with AADSTS501461 for an identifier URI outside the tenant's verified domains, "+
-		"and Graph would not say whose domain this is: %s. The application permission CrossTenantInformation.ReadBasic.All lets it be checked.")
+	warn(outsideVerifiedDomains, "With acceptMappedClaims, "+
+		"token requests fail with AADSTS501461 for an identifier URI outside the tenant's verified domains: %s. "+cure)
+	warn(appIDForm, "With acceptMappedClaims, "+
+		"token requests for the identifier URI %s have been reported to fail with AADSTS501461. "+cure)
+	warn(unchecked,
+		"With acceptMappedClaims, token requests fail with AADSTS501461 for an identifier URI outside the tenant's "+
+			"verified domains, and Graph would not say whose domain this is: %s. "+
+			"The application permission CrossTenantInformation.ReadBasic.All lets it be checked.")
 	return warnings, nil
 }
 

@@ -30,7 +30,8 @@ func (d *policyDiff) adviseOnDefinition(err error) error {
 		lead = "status.warnings lists what looks suspect."
 	}
 	return converge.Advise(err, graph.Rejected,
-		"Graph refused spec.policy.definition and does not say which entry is wrong. %s Any earlier policy is unchanged.", lead)
+		"Graph refused spec.policy.definition and does not say which entry is wrong. "+
+			"%s Any earlier policy is unchanged.", lead)
 }
 
 func contentDigest(name, definition string) string { return converge.Digest(name, definition) }
@@ -38,9 +39,11 @@ func contentDigest(name, definition string) string { return converge.Digest(name
 func (d *policyDiff) createChange(name string, definition Definition) converge.Change {
 	status := d.original
 	return converge.Change{
-		Action:        converge.Create,
-		Subject:       "claims mapping policy",
-		Fields:        []converge.FieldChange{{Name: "displayName", New: name}, {Name: "definition", New: definition.String()}},
+		Action:  converge.Create,
+		Subject: "claims mapping policy",
+		Fields: []converge.FieldChange{
+			{Name: "displayName", New: name}, {Name: "definition", New: definition.String()},
+		},
 		Step:          stepWritePolicy,
 		NotIdempotent: true,
 		Writes:        []journal.KeyValue{{Key: policyKey, Value: journal.Present}},
@@ -66,10 +69,14 @@ func (d *policyDiff) updateChange(policy graph.ClaimsPolicy, have, name string, 
 		},
 	}
 	if policy.DisplayName != name {
-		change.Fields = append(change.Fields, converge.FieldChange{Name: "displayName", Old: policy.DisplayName, New: name})
+		change.Fields = append(change.Fields, converge.FieldChange{
+			Name: "displayName", Old: policy.DisplayName, New: name,
+		})
 	}
 	if have != definition.String() {
-		change.Fields = append(change.Fields, converge.FieldChange{Name: "definition", Old: have, New: definition.String()})
+		change.Fields = append(change.Fields, converge.FieldChange{
+			Name: "definition", Old: have, New: definition.String(),
+		})
 	}
 	return change
 }
@@ -122,9 +129,11 @@ func (d *policyDiff) relinkChange(link relink) converge.Change {
 	}
 	switch {
 	case link.add == "":
-		change.Action, change.Verb, change.Object = converge.Remove, "unassign", "the claims mapping policy from service principal "+principalID
+		change.Action, change.Verb, change.Object = converge.Remove,
+			"unassign", "the claims mapping policy from service principal "+principalID
 	case len(link.remove) == 0:
-		change.Action, change.Verb, change.Object = converge.Create, "assign", "a claims mapping policy to service principal "+principalID
+		change.Action, change.Verb, change.Object = converge.Create,
+			"assign", "a claims mapping policy to service principal "+principalID
 	default:
 		change.Verb, change.Object = "replace", "the claims mapping policy of service principal "+principalID
 	}
@@ -134,7 +143,9 @@ func (d *policyDiff) relinkChange(link relink) converge.Change {
 	return change
 }
 
-func (l relink) apply(ctx context.Context, env *converge.Env, principalID string, status *v1alpha1.ClaimsMappingAssignmentStatus) error {
+func (l relink) apply(
+	ctx context.Context, env *converge.Env, principalID string, status *v1alpha1.ClaimsMappingAssignmentStatus,
+) error {
 	for _, id := range l.remove {
 		err := env.Graph.UnassignPolicy(ctx, principalID, id)
 		// A swap can go on after a 404. If the link is in fact still there, the assignment that follows is refused.
@@ -157,12 +168,14 @@ func (l relink) apply(ctx context.Context, env *converge.Env, principalID string
 		status.SwapRefusal = err.Error()
 	}
 	if graph.IsNotFound(err) {
-		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the policy %s to replicate in Entra.", l.add).Because(err)
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for the policy %s to replicate in Entra.", l.add).Because(err)
 	}
 	// A refusal may only mean that the list of assigned policies was out of date.
 	if graph.ClassOf(err) == graph.Rejected {
 		return converge.Suspectf(v1alpha1.ReasonRejected,
-			"Graph refused to assign the policy %s. Check in Entra that the service principal has no other.", l.add).Because(err)
+			"Graph refused to assign the policy %s. Check in Entra that the service principal has no other.",
+			l.add).Because(err)
 	}
 	return err
 }
@@ -174,9 +187,11 @@ func (l relink) putBack(ctx context.Context, env *converge.Env, principalID stri
 	}
 	err := env.Graph.AssignPolicy(graph.Urgent(ctx), principalID, l.fallback)
 	if err == nil {
-		env.Warnf("RolledBack", "Assigning the policy %s failed, so the policy %s was assigned again.", l.add, l.fallback)
+		env.Warnf("RolledBack",
+			"Assigning the policy %s failed, so the policy %s was assigned again.", l.add, l.fallback)
 	} else if len(l.remove) > 0 {
-		env.Warnf("RollbackFailed", "Neither the policy %s nor the earlier %s could be assigned, so the application may have none now: %s", l.add, l.fallback, err)
+		env.Warnf("RollbackFailed", "Neither the policy %s nor the earlier %s could be assigned, "+
+			"so the application may have none now: %s", l.add, l.fallback, err)
 	}
 	return err == nil
 }

@@ -71,7 +71,8 @@ func (d Definition) Check(hasSigningKey bool) Findings {
 
 	transformations := c.list(policy, "ClaimsTransformations")
 	if singular := c.list(policy, "ClaimsTransformation"); len(singular) > 0 {
-		c.warn("ClaimsTransformation", "has been reported to be refused; the plural, ClaimsTransformations, is the safer spelling.")
+		c.warn("ClaimsTransformation",
+			"has been reported to be refused; the plural, ClaimsTransformations, is the safer spelling.")
 		transformations = append(transformations, singular...)
 	}
 	schema := c.list(policy, "ClaimsSchema")
@@ -95,12 +96,14 @@ func (c *checker) list(parent node, name string) []node {
 		c.refuse(name, "must be a list.")
 	}
 	if len(items) > maxEntries {
-		c.refuse(name, "has %d entries, and Entra silently ignores all after the first %d; remove some.", len(items), maxEntries)
+		c.refuse(name,
+			"has %d entries, and Entra silently ignores all after the first %d; remove some.", len(items), maxEntries)
 	}
 	var nodes []node
 	for i, item := range items {
 		entry := node{path: fmt.Sprintf("%s[%d]", name, i)}
-		if entry.members, ok = item.(map[string]any); !ok {
+		entry.members, ok = item.(map[string]any)
+		if !ok {
 			c.refuse(entry.path, "must be an object.")
 			continue
 		}
@@ -113,20 +116,25 @@ func (c *checker) checkTransformations(transformations, schema []node) (ids []st
 	for _, transformation := range transformations {
 		id := strings.ToLower(transformation.text("ID"))
 		if id != "" && slices.Contains(ids, id) {
-			c.refuse(transformation.path, "repeats the ID %.100q; each transformation needs its own.", transformation.text("ID"))
+			c.refuse(transformation.path,
+				"repeats the ID %.100q; each transformation needs its own.", transformation.text("ID"))
 		}
 		ids = append(ids, id)
-		if method := transformation.text("TransformationMethod"); !slices.Contains(transformationMethods, strings.ToLower(strings.TrimSuffix(method, "()"))) {
+		method := transformation.text("TransformationMethod")
+		if !slices.Contains(transformationMethods, strings.ToLower(strings.TrimSuffix(method, "()"))) {
 			c.warn(transformation.path, "has the undocumented TransformationMethod %.100q.", method)
 		}
 		inputs, _ := transformation.member("InputClaims").([]any)
 		for _, input := range inputs {
 			members, _ := input.(map[string]any)
 			reference := node{members: members}.text("ClaimTypeReferenceId")
-			if !slices.ContainsFunc(schema, func(entry node) bool {
-				return strings.EqualFold(entry.text("ID"), reference) || strings.EqualFold(entry.text("ExtensionID"), reference)
-			}) {
-				c.warn(transformation.path, "takes the input %.100q, which no ClaimsSchema entry has as its ID.", reference)
+			isReferenced := func(entry node) bool {
+				return strings.EqualFold(entry.text("ID"), reference) ||
+					strings.EqualFold(entry.text("ExtensionID"), reference)
+			}
+			if !slices.ContainsFunc(schema, isReferenced) {
+				c.warn(transformation.path,
+					"takes the input %.100q, which no ClaimsSchema entry has as its ID.", reference)
 			}
 		}
 	}
@@ -143,8 +151,10 @@ func (c *checker) checkSource(entry node, transformationIDs []string) {
 			c.warn(entry.path, "has neither Source nor Value, so it has no data.")
 		}
 	case source == "transformation":
-		if target := entry.text("TransformationId"); target == "" || !slices.Contains(transformationIDs, strings.ToLower(target)) {
-			c.refuse(entry.path, "has the TransformationId %.100q, which is not the ID of any entry in ClaimsTransformations.", target)
+		target := entry.text("TransformationId")
+		if target == "" || !slices.Contains(transformationIDs, strings.ToLower(target)) {
+			c.refuse(entry.path,
+				"has the TransformationId %.100q, which is not the ID of any entry in ClaimsTransformations.", target)
 		}
 	case source == "customclaimsprovider":
 		// Its IDs are whatever the application's authentication extension returns.
@@ -152,10 +162,11 @@ func (c *checker) checkSource(entry node, transformationIDs []string) {
 			c.warn(entry.path, "has no ID; give the name of a claim that the custom claims provider returns.")
 		}
 	case source == "constant":
-		c.refuse(entry.path, "has the unknown Source %.100q; for a constant give Value and no Source.", entry.text("Source"))
+		c.refuse(entry.path,
+			"has the unknown Source %.100q; for a constant give Value and no Source.", entry.text("Source"))
 	case !isDirectory:
-		c.warn(entry.path, "has the undocumented Source %.100q; the documented ones are user, application, resource, audience, company, "+
-			"transformation and CustomClaimsProvider.", entry.text("Source"))
+		c.warn(entry.path, "has the undocumented Source %.100q; the documented ones are user, application, "+
+			"resource, audience, company, transformation and CustomClaimsProvider.", entry.text("Source"))
 	case entry.member("ExtensionID") == nil && !slices.Contains(knownIDs, strings.ToLower(id)):
 		c.warn(entry.path, "has the ID %.100q, which is not documented for the Source %s.", id, source)
 	}
@@ -167,14 +178,15 @@ func (c *checker) checkClaimTypes(entry node) {
 	if jwt := entry.text("JwtClaimType"); isRestrictedJWT(jwt) {
 		c.warn(entry.path, "has the restricted JwtClaimType %.100q, "+restrictedAdvice, jwt)
 	} else if isRestrictedJWT(strings.ToLower(jwt)) {
-		c.warn(entry.path, "has the JwtClaimType %.100q, which differs from a restricted claim only in letter case.", jwt)
+		c.warn(entry.path,
+			"has the JwtClaimType %.100q, which differs from a restricted claim only in letter case.", jwt)
 	}
 	saml := entry.text("SamlClaimType")
 	switch {
 	case slices.Contains(restrictedSAML, saml):
 		c.warn(entry.path, "has the restricted SamlClaimType %.100q, "+restrictedAdvice, saml)
 	case slices.Contains(signingKeySAML, saml) && !c.hasSigningKey:
-		c.warn(entry.path, "has the SamlClaimType %.100q, which is restricted unless the service principal has its own signing key; "+
-			"add a key or choose another name.", saml)
+		c.warn(entry.path, "has the SamlClaimType %.100q, which is restricted unless the "+
+			"service principal has its own signing key; add a key or choose another name.", saml)
 	}
 }

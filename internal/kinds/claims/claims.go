@@ -79,7 +79,8 @@ func (a *assignment) ResetRetries() { a.obj.Status.SwapRefusal = "" }
 // HasUndo is true for any definition: its policy may exist although status was lost.
 func (a *assignment) HasUndo() bool {
 	status := &a.obj.Status
-	return status.OwnedPolicyID != "" || status.AssignedPolicyID != "" || status.DisplacedPolicyID != "" || a.definesPolicy()
+	return status.OwnedPolicyID != "" || status.AssignedPolicyID != "" ||
+		status.DisplacedPolicyID != "" || a.definesPolicy()
 }
 
 // Remembers is false, because all that the record holds is something to undo.
@@ -181,7 +182,9 @@ func (a *assignment) observeAssigned(ctx context.Context, env *converge.Env) (er
 }
 
 func (a *assignment) isListed(policyID string) bool {
-	return a.listed != nil && slices.ContainsFunc(a.listed.Policies, func(policy graph.ClaimsPolicy) bool { return policy.ID == policyID })
+	return a.listed != nil && slices.ContainsFunc(a.listed.Policies, func(policy graph.ClaimsPolicy) bool {
+		return policy.ID == policyID
+	})
 }
 
 // AssignedPolicies lists a service principal's policies. Asking it for them takes a write permission,
@@ -224,7 +227,9 @@ func (a *assignment) owns(policy graph.ClaimsPolicy) bool {
 	if policy.ID == a.obj.Spec.Policy.ID.Lower() {
 		return false // A policy that the spec names by id is only used.
 	}
-	marked := slices.ContainsFunc(a.markers, func(marker string) bool { return strings.HasSuffix(policy.DisplayName, marker) })
+	marked := slices.ContainsFunc(a.markers, func(marker string) bool {
+		return strings.HasSuffix(policy.DisplayName, marker)
+	})
 	onRecord := policy.ID == a.obj.Status.OwnedPolicyID && a.isAssigned(policy.ID)
 	return marked || onRecord
 }
@@ -291,7 +296,9 @@ func (a *assignment) pickOwned(candidates []graph.ClaimsPolicy) {
 			return 2
 		}
 	}
-	slices.SortFunc(a.owned, func(x, y graph.ClaimsPolicy) int { return cmp.Or(rank(x)-rank(y), cmp.Compare(x.ID, y.ID)) })
+	slices.SortFunc(a.owned, func(x, y graph.ClaimsPolicy) int {
+		return cmp.Or(rank(x)-rank(y), cmp.Compare(x.ID, y.ID))
+	})
 }
 
 func (a *assignment) ownedIndex(id string) int {

@@ -14,7 +14,8 @@ type Definition struct{ root map[string]any }
 
 const rootMember = "ClaimsMappingPolicy"
 
-var errDefinitionForm = errors.New("write it as ordinary YAML, such as definition: {ClaimsMappingPolicy: {Version: 1, IncludeBasicClaimSet: \"true\"}}")
+var errDefinitionForm = errors.New("write it as ordinary YAML, such as definition: " +
+	"{ClaimsMappingPolicy: {Version: 1, IncludeBasicClaimSet: \"true\"}}")
 
 // ParseDefinition reads a JSON object, a string that holds one, or a list of one such string.
 // The string may hold the whole list, as it stands in Microsoft's samples.
@@ -34,7 +35,8 @@ func ParseDefinition(raw []byte) (Definition, error) {
 	case string:
 		return parseText(value)
 	case []any:
-		return Definition{}, fmt.Errorf("the list has %d items; give exactly one, which holds the whole policy", len(value))
+		return Definition{}, fmt.Errorf("the list has %d items; give exactly one, which holds the whole policy",
+			len(value))
 	default:
 		return Definition{}, errDefinitionForm
 	}

@@ -45,19 +45,20 @@ type policyDiff struct {
 }
 
 func (a *assignment) Diff(env *converge.Env) converge.Result {
-	return converge.DiffOnCopy(a.obj, env, func(obj *v1alpha1.ClaimsMappingAssignment, env *converge.Env) converge.Plan {
-		d := &policyDiff{assignment: *a, original: &a.obj.Status, env: env}
-		d.obj = obj
-		d.believeAssignment()
-		d.believePolicies()
-		if env.Deleting {
-			d.undo()
-		} else {
-			d.enforce()
-		}
-		d.plan.Changes = steps.Order(d.plan.Changes)
-		return d.plan
-	})
+	return converge.DiffOnCopy(a.obj, env,
+		func(obj *v1alpha1.ClaimsMappingAssignment, env *converge.Env) converge.Plan {
+			d := &policyDiff{assignment: *a, original: &a.obj.Status, env: env}
+			d.obj = obj
+			d.believeAssignment()
+			d.believePolicies()
+			if env.Deleting {
+				d.undo()
+			} else {
+				d.enforce()
+			}
+			d.plan.Changes = steps.Order(d.plan.Changes)
+			return d.plan
+		})
 }
 
 func (d *policyDiff) add(change converge.Change) {
@@ -204,8 +205,8 @@ func (d *policyDiff) awaitRetryOfSwap(wantsSwap bool) {
 	switch {
 	case status.SwapRefusal == "" || d.hold != nil:
 	case wantsSwap:
-		d.holdTheRest(converge.Stallf(v1alpha1.ReasonRejected, "Graph refused the new policy, and the old one was put back. "+
-			"To try again, change the spec or set the annotation %s. Graph said: %s",
+		d.holdTheRest(converge.Stallf(v1alpha1.ReasonRejected, "Graph refused the new policy, "+
+			"and the old one was put back. To try again, change the spec or set the annotation %s. Graph said: %s",
 			v1alpha1.ReconcileAtAnnotation, status.SwapRefusal))
 	default:
 		status.SwapRefusal = ""
@@ -224,7 +225,8 @@ func (d *policyDiff) checkDefinition() (Definition, *converge.Problem) {
 	findings := definition.Check(d.signIn.protection == bySigningKey)
 	d.plan.Warnings, d.suspect = append(d.plan.Warnings, findings.Warnings...), len(findings.Warnings) > 0
 	if len(findings.Errors) > 0 {
-		return definition, converge.Stallf(v1alpha1.ReasonInvalidSpec, "spec.policy.definition was not sent: %s", firstFew(findings.Errors, 10, " "))
+		return definition, converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"spec.policy.definition was not sent: %s", firstFew(findings.Errors, 10, " "))
 	}
 	return definition, nil
 }
@@ -267,16 +269,18 @@ func (d *policyDiff) inUse(policy graph.ClaimsPolicy) *converge.Problem {
 	slices.Sort(others)
 	switch {
 	case len(others) > 0:
-		return converge.Stallf(v1alpha1.ReasonPolicyInUse, "The policy %s was left as it is, because another service principal uses it: %s. "+
-			"Give that one a policy of its own.", policy.ID, firstFew(others, 3, ", "))
+		return converge.Stallf(v1alpha1.ReasonPolicyInUse, "The policy %s was left as it is, because another "+
+			"service principal uses it: %s. Give that one a policy of its own.", policy.ID, firstFew(others, 3, ", "))
 	case !read || len(users) > 0 || !slices.Contains(d.current, policy.ID):
 		return nil
 	case d.isAssigned(policy.ID) && d.env.Journal.StaysGone("user/"+policy.ID):
 		// A list that lacks even this service principal proves nothing about others.
-		return converge.Stallf(v1alpha1.ReasonPermissionDenied, "Graph does not show who uses the policy %s, so it was left as it is. "+
-			"Grant the connection's app the application permission Application.Read.All, with admin consent.", policy.ID)
+		return converge.Stallf(v1alpha1.ReasonPermissionDenied,
+			"Graph does not show who uses the policy %s, so it was left as it is. Grant the connection's "+
+				"app the application permission Application.Read.All, with admin consent.", policy.ID)
 	default:
-		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to list who uses the policy %s.", policy.ID)
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for Graph to list who uses the policy %s.", policy.ID)
 	}
 }
 

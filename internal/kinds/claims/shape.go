@@ -85,16 +85,20 @@ func (c *checker) checkShape(path string, value any, known []member) {
 	case map[string]any:
 		for _, key := range slices.Sorted(maps.Keys(value)) {
 			name := strings.TrimSpace(key)
-			if i := slices.IndexFunc(known, func(m member) bool { return strings.EqualFold(m.name, name) }); i >= 0 {
+			isNamed := func(m member) bool { return strings.EqualFold(m.name, name) }
+			isNearly := func(m member) bool { return oneLetterApart(strings.ToLower(m.name), strings.ToLower(name)) }
+			if i := slices.IndexFunc(known, isNamed); i >= 0 {
 				c.checkMember(childPath(path, name), key, value[key], known[i])
-			} else if i := slices.IndexFunc(known, func(m member) bool { return oneLetterApart(strings.ToLower(m.name), strings.ToLower(name)) }); i >= 0 {
-				c.warn(childPath(path, name), "is not a documented key, and Graph may ignore it; write %s if that is meant.", known[i].name)
+			} else if i := slices.IndexFunc(known, isNearly); i >= 0 {
+				c.warn(childPath(path, name),
+					"is not a documented key, and Graph may ignore it; write %s if that is meant.", known[i].name)
 			}
 		}
 	}
 }
 
-// oneLetterApart reports whether adding, dropping or changing a letter, or swapping two, makes two different words equal.
+// oneLetterApart reports whether adding, dropping or changing a letter, or swapping two, makes
+// two different words equal.
 func oneLetterApart(a, b string) bool {
 	for a != "" && b != "" && a[0] == b[0] {
 		a, b = a[1:], b[1:]
@@ -130,11 +134,15 @@ func (c *checker) checkMember(path, key string, value any, want member) {
 			c.warn(path, `is %s; write "true" or "false".`, describe(value))
 		}
 	case !isText:
-		c.warn(path, "is %s, not text; put it in quotes. Without them, YAML reads NO as false, 0042 as 34 and 1.10 as 1.1.", describe(value))
+		c.warn(path, "is %s, not text; put it in quotes. "+
+			"Without them, YAML reads NO as false, 0042 as 34 and 1.10 as 1.1.", describe(value))
 	case want.name != valueMember.name && text != strings.TrimSpace(text):
 		c.warn(path, "has a stray space in %.100q; remove it.", text)
-	case want.choices != nil && !slices.ContainsFunc(want.choices, func(choice string) bool { return strings.EqualFold(choice, text) }):
-		c.warn(path, "is %.100q, which is not documented; the documented values are %s.", text, strings.Join(want.choices, ", "))
+	case want.choices != nil && !slices.ContainsFunc(want.choices, func(choice string) bool {
+		return strings.EqualFold(choice, text)
+	}):
+		c.warn(path, "is %.100q, which is not documented; the documented values are %s.",
+			text, strings.Join(want.choices, ", "))
 	}
 }
 

@@ -107,8 +107,8 @@ func (a *assignment) signInProblem(assigned bool) *converge.Problem {
 	}
 	if failure, ok := graph.AsError(a.signIn.denied); ok {
 		return converge.Suspectf(v1alpha1.ReasonPermissionDenied,
-			"The service principal has no current signing key, and the application's acceptMappedClaims cannot be read. "+
-				"%s Or set spec.skipSignInCheck.", failure.CureForDenial()).Because(failure)
+			"The service principal has no current signing key, and the application's acceptMappedClaims "+
+				"cannot be read. %s Or set spec.skipSignInCheck.", failure.CureForDenial()).Because(failure)
 	}
 	consequence := "The policy was not assigned, because every sign-in would fail with AADSTS50146."
 	if assigned {
@@ -116,14 +116,17 @@ func (a *assignment) signInProblem(assigned bool) *converge.Problem {
 	}
 	return converge.Stallf(v1alpha1.ReasonWouldBreakSignIn,
 		"%s Either give the service principal a current signing key of its own, or, for a single-tenant application, "+
-			"set api.acceptMappedClaims to true in its manifest. spec.skipSignInCheck overrides this check.", consequence)
+			"set api.acceptMappedClaims to true in its manifest. spec.skipSignInCheck overrides this check.",
+		consequence)
 }
 
 func (a *assignment) signInWarnings(env *converge.Env) []string {
-	const multiTenant = "The application is multi-tenant and sets acceptMappedClaims, which lets other tenants forge its claims. Use a signing key instead."
+	const multiTenant = "The application is multi-tenant and sets acceptMappedClaims, " +
+		"which lets other tenants forge its claims. Use a signing key instead."
 	switch {
 	case a.signIn.protection == bySigningKey && a.signIn.keyEnd.Sub(env.Now) < keyExpiryNotice:
-		return []string{fmt.Sprintf("The service principal's signing key expires at %s. Renew it before then, or sign-in will fail with AADSTS50146.",
+		return []string{fmt.Sprintf("The service principal's signing key expires at %s. "+
+			"Renew it before then, or sign-in will fail with AADSTS50146.",
 			converge.Timestamp(a.signIn.keyEnd))}
 	case a.signIn.multiTenant:
 		return append([]string{multiTenant}, a.signIn.audienceWarnings...)

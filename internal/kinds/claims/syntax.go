@@ -38,5 +38,6 @@ func checkSyntax(text string) error {
 	line := []rune(text[strings.LastIndexByte(text[:at], '\n')+1 : at])
 	const excerpt = 30
 	return fmt.Errorf("the JSON text does not parse at its line %d, column %d, after %#q: %s",
-		strings.Count(text[:at], "\n")+1, len(line)+1, strings.TrimSpace(string(line[max(len(line)-excerpt, 0):])), cure)
+		strings.Count(text[:at], "\n")+1, len(line)+1,
+		strings.TrimSpace(string(line[max(len(line)-excerpt, 0):])), cure)
 }

@@ -7,7 +7,9 @@ import (
 
 // The names in this file are those of Microsoft's claims customization reference.
 
-var transformationMethods = []string{"join", "extractmailprefix", "tolowercase", "touppercase", "regexreplace", "createstringclaim"}
+var transformationMethods = []string{
+	"join", "extractmailprefix", "tolowercase", "touppercase", "regexreplace", "createstringclaim",
+}
 
 var applicationIDs = []string{"displayname", "objectid", "tags"}
 
@@ -32,7 +34,8 @@ var userIDs = strings.Fields(`
 	proxyaddresses state streetaddress surname telephonenumber userprincipalname usertype`)
 
 func isRestrictedJWT(name string) bool {
-	return name == "." || strings.HasPrefix(name, "xms_") || strings.HasPrefix(name, "extn.") || slices.Contains(restrictedJWT, name)
+	return name == "." || strings.HasPrefix(name, "xms_") ||
+		strings.HasPrefix(name, "extn.") || slices.Contains(restrictedJWT, name)
 }
 
 var restrictedJWT = strings.Fields(`

@@ -37,7 +37,8 @@ func settingsMayHaveChanged(before, after v1alpha1.Object) bool {
 func HasPendingTemplates(obj v1alpha1.Object) bool {
 	policy := obj.(*v1alpha1.CrossTenantDefaultPolicy)
 	spec, status := &policy.Spec, &policy.Status
-	listed := slices.Contains(spec.ServiceDefaults, partnerTemplate) || slices.Contains(spec.ServiceDefaults, syncTemplate)
+	listed := slices.Contains(spec.ServiceDefaults, partnerTemplate) ||
+		slices.Contains(spec.ServiceDefaults, syncTemplate)
 	managesTemplates := spec.Templates != nil || listed
 	isDone := status.IsReady() && status.Ready().ObservedGeneration == policy.Generation
 	return managesTemplates && converge.IsActing(obj) && !isDone

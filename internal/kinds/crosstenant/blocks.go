@@ -32,7 +32,8 @@ func (b blocks) resetOf(s setting) string {
 	return b.inForce(s, null)
 }
 
-// inForce returns the value that applies where a setting has the given one. For a template's null that is taken to be Microsoft's default.
+// inForce returns the value that applies where a setting has the given one.
+// For a template's null that is taken to be Microsoft's default.
 func (b blocks) inForce(s setting, value string) string {
 	if value != null {
 		return value
@@ -104,7 +105,8 @@ func (b blocks) resolve(s setting, value string) (effective, words string) {
 	return null, "inherited"
 }
 
-// effective says what each of a resource's settings allows. An opt-in setting is listed only once someone has a use for it.
+// effective says what each of a resource's settings allows.
+// An opt-in setting is listed only once someone has a use for it.
 func (b blocks) effective() []v1alpha1.EffectiveSetting {
 	var list []v1alpha1.EffectiveSetting
 	inForce := Effective(b.have, ptr.Deref(b.fallback, v1alpha1.AccessSettings{}))
@@ -115,7 +117,9 @@ func (b blocks) effective() []v1alpha1.EffectiveSetting {
 		}
 		// A block of booleans that is null still means something: all are off.
 		if value := s.get(&inForce); value != null || !s.b2b && s.name != v1alpha1.SettingInvitationRedemption {
-			list = append(list, v1alpha1.EffectiveSetting{Name: s.name, Inherited: s.get(&b.have) == null, Meaning: s.meaning(value)})
+			list = append(list, v1alpha1.EffectiveSetting{
+				Name: s.name, Inherited: s.get(&b.have) == null, Meaning: s.meaning(value),
+			})
 		}
 	}
 	return list

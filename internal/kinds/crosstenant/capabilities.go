@@ -11,7 +11,9 @@ import (
 // them too, so they are read before that, and at no other time.
 type capabilities struct{ found, denied bool }
 
-var capabilitiesNeed = converge.Need{When: "to spare `m365Capabilities` on deletion", Optional: true}.InBothModes(graph.ReadPolicies)
+var capabilitiesNeed = converge.Need{
+	When: "to spare `m365Capabilities` on deletion", Optional: true,
+}.InBothModes(graph.ReadPolicies)
 
 // readCapabilities does not fail for want of the permission, which the first release did not ask for.
 func readCapabilities(ctx context.Context, env *converge.Env, partnerID string) (capabilities, error) {

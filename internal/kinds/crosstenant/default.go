@@ -110,11 +110,12 @@ func (d *defaults) blocks() blocks {
 }
 
 func (d *defaults) Diff(env *converge.Env) converge.Result {
-	return converge.DiffOnCopy(d.obj, env, func(obj *v1alpha1.CrossTenantDefaultPolicy, env *converge.Env) converge.Plan {
-		draft := *d
-		draft.obj = obj
-		return draft.plan(env)
-	})
+	return converge.DiffOnCopy(d.obj, env,
+		func(obj *v1alpha1.CrossTenantDefaultPolicy, env *converge.Env) converge.Plan {
+			draft := *d
+			draft.obj = obj
+			return draft.plan(env)
+		})
 }
 
 func (d *defaults) plan(env *converge.Env) converge.Plan {
@@ -130,7 +131,8 @@ func (d *defaults) plan(env *converge.Env) converge.Plan {
 		managed.goal = resetOwn
 	}
 	changes := slices.Concat(
-		d.writeEndpoints(managed), d.writePolicy(managed), d.writePartnerTemplate(managed), d.writeSyncTemplate(managed))
+		d.writeEndpoints(managed), d.writePolicy(managed),
+		d.writePartnerTemplate(managed), d.writeSyncTemplate(managed))
 	status.Managed = managed.after
 	if env.Deleting {
 		return converge.Plan{Changes: changes}
@@ -143,13 +145,15 @@ func (d *defaults) writePolicy(managed *managedSettings) []converge.Change {
 	differences := managed.diff(b)
 	if managed.env.Deleting {
 		// Resetting the whole policy would take along what the object must leave alone.
-		hasOthersWork := len(managed.neverDeclared) > 0 || len(d.policy.Unmanaged.Customized()) > 0 || d.capabilities.found
+		hasOthersWork := len(managed.neverDeclared) > 0 ||
+			len(d.policy.Unmanaged.Customized()) > 0 || d.capabilities.found
 		if !hasOthersWork {
 			return d.resetPolicy(managed.env, differences)
 		}
 		if len(differences) == 0 {
 			managed.env.Warnf("EntryKept",
-				"The default policy holds settings that this object does not manage, so only this object's own were reset.")
+				"The default policy holds settings that this object does not manage, "+
+					"so only this object's own were reset.")
 		}
 	}
 	update := func(ctx context.Context, env *converge.Env, edits edits) error {
@@ -168,8 +172,12 @@ func (d *defaults) resetPolicy(env *converge.Env, differences edits) []converge.
 		return nil
 	}
 	reset := func(ctx context.Context, env *converge.Env, _ edits) error { return env.Graph.ResetDefaultPolicy(ctx) }
-	change := differences.toChange(converge.Change{Action: converge.Update, Subject: "default policy", Withdraws: true}, reset)
-	change.Fields = append(change.Fields, converge.FieldChange{Name: serviceDefaultKey, Old: encode(false), New: encode(true)})
+	change := differences.toChange(converge.Change{
+		Action: converge.Update, Subject: "default policy", Withdraws: true,
+	}, reset)
+	change.Fields = append(change.Fields, converge.FieldChange{
+		Name: serviceDefaultKey, Old: encode(false), New: encode(true),
+	})
 	change.Writes = append(change.Writes, journal.KeyValue{Key: serviceDefaultKey, Value: encode(true)})
 	return []converge.Change{d.capabilities.warnIfUnread(change)}
 }
@@ -188,7 +196,9 @@ func (d *defaults) writeEndpoints(managed *managedSettings) []converge.Change {
 		return nil
 	}
 	want := decode[[]string](e.value)
-	e.shown = converge.FieldChange{Name: endpointsField, Old: listOrNone(have), New: listOrNone(want), Widens: gains(have, want)}
+	e.shown = converge.FieldChange{
+		Name: endpointsField, Old: listOrNone(have), New: listOrNone(want), Widens: gains(have, want),
+	}
 	update := func(ctx context.Context, env *converge.Env, _ edits) error {
 		return env.Graph.SetAllowedCloudEndpoints(ctx, want)
 	}

@@ -49,7 +49,8 @@ func (r Request) isApplication(target v1alpha1.AccessTarget) bool {
 }
 
 func isAll(target v1alpha1.AccessTarget) bool {
-	return strings.EqualFold(target.Target, v1alpha1.AllUsers) || strings.EqualFold(target.Target, v1alpha1.AllApplications)
+	return strings.EqualFold(target.Target, v1alpha1.AllUsers) ||
+		strings.EqualFold(target.Target, v1alpha1.AllApplications)
 }
 
 func coversAll(rule v1alpha1.AccessRule) bool { return slices.ContainsFunc(rule.Targets, isAll) }
@@ -95,8 +96,12 @@ func Widens(before, after v1alpha1.B2BSetting) bool {
 // ruleWidens is Widens for a setting that has one rule.
 func ruleWidens(before, after v1alpha1.AccessRule) bool {
 	// Either kind of target can stand in the users' half, where an application is one more id.
-	anywhere := v1alpha1.AccessRule{AccessType: v1alpha1.Allowed, Targets: []v1alpha1.AccessTarget{{Target: v1alpha1.AllApplications}}}
-	return Widens(v1alpha1.B2BSetting{UsersAndGroups: before, Applications: anywhere}, v1alpha1.B2BSetting{UsersAndGroups: after, Applications: anywhere})
+	anywhere := v1alpha1.AccessRule{
+		AccessType: v1alpha1.Allowed, Targets: []v1alpha1.AccessTarget{{Target: v1alpha1.AllApplications}},
+	}
+	return Widens(v1alpha1.B2BSetting{
+		UsersAndGroups: before, Applications: anywhere,
+	}, v1alpha1.B2BSetting{UsersAndGroups: after, Applications: anywhere})
 }
 
 // examples returns a stranger, and one request for each way in which the two rules can list a target.
@@ -108,7 +113,9 @@ func examples(targets []v1alpha1.AccessTarget, before, after v1alpha1.AccessRule
 		class := [2]bool{slices.ContainsFunc(before.Targets, same), slices.ContainsFunc(after.Targets, same)}
 		if !isAll(target) && !seen[class] {
 			seen[class] = true
-			requests = append(requests, Request{UserID: target.Target, GroupIDs: []string{target.Target}, Application: target.Target})
+			requests = append(requests, Request{
+				UserID: target.Target, GroupIDs: []string{target.Target}, Application: target.Target,
+			})
 		}
 	}
 	return requests
@@ -119,7 +126,8 @@ func opensByBlocking(before, after v1alpha1.B2BSetting) bool {
 	if after.UsersAndGroups.AccessType != v1alpha1.Blocked || coversAll(after.UsersAndGroups) {
 		return false
 	}
-	apps := examples(slices.Concat(before.Applications.Targets, after.Applications.Targets), before.Applications, after.Applications)
+	apps := examples(slices.Concat(before.Applications.Targets, after.Applications.Targets),
+		before.Applications, after.Applications)
 	return slices.ContainsFunc(apps, func(app Request) bool {
 		stranger := Request{Application: app.Application}
 		return !Allows(before, stranger) && Allows(after, stranger)
@@ -137,7 +145,8 @@ func Describe(setting v1alpha1.B2BSetting) string {
 		return "unclear: a half is missing or of an unknown type"
 	case users.AccessType == v1alpha1.Blocked && apps.AccessType == v1alpha1.Blocked:
 		return describeBlockedPair(users, apps)
-	case users.AccessType == v1alpha1.Blocked && coversAll(users), apps.AccessType == v1alpha1.Blocked && coversAll(apps):
+	case users.AccessType == v1alpha1.Blocked && coversAll(users),
+		apps.AccessType == v1alpha1.Blocked && coversAll(apps):
 		return nobody
 	default:
 		return describeHalf(users, "everyone") + ", " + describeHalf(apps, "all applications")

@@ -30,8 +30,8 @@ var PartnerKind = converge.Kind{
 	Affects:  partnerAffects,
 }
 
-const cloudAdvice = "A tenant in another Microsoft cloud must be named by tenantId, and its cloud must be in allowedCloudEndpoints " +
-	"of the CrossTenantDefaultPolicy"
+const cloudAdvice = "A tenant in another Microsoft cloud must be named by tenantId, " +
+	"and its cloud must be in allowedCloudEndpoints of the CrossTenantDefaultPolicy"
 
 type partner struct {
 	obj *v1alpha1.CrossTenantPartnerPolicy
@@ -63,7 +63,9 @@ func (p *partner) ResetRetries() {}
 
 func (p *partner) HasUndo() bool {
 	status := &p.obj.Status
-	changedAny := slices.ContainsFunc(status.Managed, func(record v1alpha1.ManagedSetting) bool { return record.Changed })
+	changedAny := slices.ContainsFunc(status.Managed, func(record v1alpha1.ManagedSetting) bool {
+		return record.Changed
+	})
 	return status.Created || status.SyncCreated || changedAny
 }
 
@@ -176,7 +178,8 @@ func (p *partner) checkTenant(ctx context.Context, env *converge.Env) error {
 		}
 		if len(endpoints) == 0 {
 			return converge.Advise(err, graph.NotFound,
-				"Tenant %s does not exist in this cloud; check spec.tenantId. %s, which allows none now.", p.id(), cloudAdvice)
+				"Tenant %s does not exist in this cloud; check spec.tenantId. %s, which allows none now.",
+				p.id(), cloudAdvice)
 		}
 	} else if err != nil && graph.ClassOf(err) != graph.Denied { // The look-up's permission is optional.
 		return err

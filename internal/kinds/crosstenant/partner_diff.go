@@ -28,11 +28,12 @@ func (p *partner) blocks() blocks {
 }
 
 func (p *partner) Diff(env *converge.Env) converge.Result {
-	return converge.DiffOnCopy(p.obj, env, func(obj *v1alpha1.CrossTenantPartnerPolicy, env *converge.Env) converge.Plan {
-		draft := *p
-		draft.obj = obj
-		return draft.plan(env)
-	})
+	return converge.DiffOnCopy(p.obj, env,
+		func(obj *v1alpha1.CrossTenantPartnerPolicy, env *converge.Env) converge.Plan {
+			draft := *p
+			draft.obj = obj
+			return draft.plan(env)
+		})
 }
 
 func (p *partner) plan(env *converge.Env) converge.Plan {

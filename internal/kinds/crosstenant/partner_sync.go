@@ -167,6 +167,8 @@ func (p *partner) deleteSync() converge.Change {
 	change := p.about(syncSubject)
 	change.Action, change.Withdraws, change.Step = converge.Remove, true, stepDeleteSync
 	change.Writes = []journal.KeyValue{{Key: syncKey, Value: journal.Absent}}
-	change.Apply = func(ctx context.Context, env *converge.Env) error { return env.Graph.DeleteIdentitySync(ctx, p.id()) }
+	change.Apply = func(ctx context.Context, env *converge.Env) error {
+		return env.Graph.DeleteIdentitySync(ctx, p.id())
+	}
 	return change
 }

@@ -40,13 +40,27 @@ type setting struct {
 }
 
 var settings = []setting{
-	b2bSetting(v1alpha1.SettingB2BCollaborationInbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BCollaborationInbound }),
-	b2bSetting(v1alpha1.SettingB2BCollaborationOutbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BCollaborationOutbound }),
-	b2bSetting(v1alpha1.SettingB2BDirectConnectInbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BDirectConnectInbound }),
-	b2bSetting(v1alpha1.SettingB2BDirectConnectOutbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.B2BDirectConnectOutbound }),
-	flagSetting(v1alpha1.SettingInboundTrust, func(s *v1alpha1.AccessSettings) **v1alpha1.InboundTrust { return &s.InboundTrust }, trusted, "trusts"),
-	b2bSetting(v1alpha1.SettingTenantRestrictions, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting { return &s.TenantRestrictions }),
-	flagSetting(v1alpha1.SettingAutomaticUserConsent, func(s *v1alpha1.AccessSettings) **v1alpha1.ConsentSettings { return &s.AutomaticUserConsentSettings }, consented, "redeems automatically"),
+	b2bSetting(v1alpha1.SettingB2BCollaborationInbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting {
+		return &s.B2BCollaborationInbound
+	}),
+	b2bSetting(v1alpha1.SettingB2BCollaborationOutbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting {
+		return &s.B2BCollaborationOutbound
+	}),
+	b2bSetting(v1alpha1.SettingB2BDirectConnectInbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting {
+		return &s.B2BDirectConnectInbound
+	}),
+	b2bSetting(v1alpha1.SettingB2BDirectConnectOutbound, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting {
+		return &s.B2BDirectConnectOutbound
+	}),
+	flagSetting(v1alpha1.SettingInboundTrust, func(s *v1alpha1.AccessSettings) **v1alpha1.InboundTrust {
+		return &s.InboundTrust
+	}, trusted, "trusts"),
+	b2bSetting(v1alpha1.SettingTenantRestrictions, func(s *v1alpha1.AccessSettings) **v1alpha1.B2BSetting {
+		return &s.TenantRestrictions
+	}),
+	flagSetting(v1alpha1.SettingAutomaticUserConsent, func(s *v1alpha1.AccessSettings) **v1alpha1.ConsentSettings {
+		return &s.AutomaticUserConsentSettings
+	}, consented, "redeems automatically"),
 	redemptionSetting(),
 	ruleSetting(v1alpha1.SettingM365CollaborationInbound, "everyone", "nobody",
 		func(s *v1alpha1.AccessSettings) **v1alpha1.M365InboundSetting { return &s.M365CollaborationInbound },
@@ -66,14 +80,17 @@ var settings = []setting{
 var (
 	partnerSettings  = settingsWithout(v1alpha1.SettingInvitationRedemption)
 	defaultSettings  = settingsWithout(v1alpha1.SettingAutomaticUserConsent)
-	templateSettings = slices.DeleteFunc(settingsWithout(v1alpha1.SettingInvitationRedemption, v1alpha1.SettingTenantRestrictions), func(s setting) bool { return s.optIn })
+	templateSettings = slices.DeleteFunc(settingsWithout(v1alpha1.SettingInvitationRedemption,
+		v1alpha1.SettingTenantRestrictions), func(s setting) bool { return s.optIn })
 )
 
 func settingsWithout(names ...v1alpha1.SettingName) []setting {
 	return slices.DeleteFunc(slices.Clone(settings), func(s setting) bool { return slices.Contains(names, s.name) })
 }
 
-func newSetting[T any](name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **T, canonical func(T) T) setting {
+func newSetting[T any](
+	name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **T, canonical func(T) T,
+) setting {
 	return setting{
 		name: name,
 		get: func(s *v1alpha1.AccessSettings) string {
@@ -89,7 +106,9 @@ func newSetting[T any](name v1alpha1.SettingName, block func(*v1alpha1.AccessSet
 
 func b2bSetting(name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **v1alpha1.B2BSetting) setting {
 	s := newSetting(name, block, func(b v1alpha1.B2BSetting) v1alpha1.B2BSetting {
-		return v1alpha1.B2BSetting{UsersAndGroups: canonicalRule(b.UsersAndGroups), Applications: canonicalRule(b.Applications)}
+		return v1alpha1.B2BSetting{
+			UsersAndGroups: canonicalRule(b.UsersAndGroups), Applications: canonicalRule(b.Applications),
+		}
 	})
 	s.b2b = true
 	s.meaning = func(value string) string { return Describe(decode[v1alpha1.B2BSetting](value)) }
@@ -150,7 +169,10 @@ func listIDs(targets []v1alpha1.AccessTarget) string {
 }
 
 // ruleSetting is a block with one rule. All and none are its words for the two extremes.
-func ruleSetting[T any](name v1alpha1.SettingName, all, none string, block func(*v1alpha1.AccessSettings) **T, rule func(*T) *v1alpha1.AccessRule) setting {
+func ruleSetting[T any](
+	name v1alpha1.SettingName, all, none string,
+	block func(*v1alpha1.AccessSettings) **T, rule func(*T) *v1alpha1.AccessRule,
+) setting {
 	s := newSetting(name, block, func(value T) T {
 		*rule(&value) = canonicalRule(*rule(&value))
 		return value
@@ -165,7 +187,9 @@ func ruleSetting[T any](name v1alpha1.SettingName, all, none string, block func(
 
 func serviceProviderSetting() setting {
 	s := newSetting(v1alpha1.SettingBlockServiceProviderOutboundAccess,
-		func(s *v1alpha1.AccessSettings) **bool { return &s.BlockServiceProviderOutboundAccess }, func(blocked bool) bool { return blocked })
+		func(s *v1alpha1.AccessSettings) **bool {
+			return &s.BlockServiceProviderOutboundAccess
+		}, func(blocked bool) bool { return blocked })
 	s.optIn = true
 	s.meaning = func(value string) string {
 		if decode[bool](value) {
@@ -178,7 +202,9 @@ func serviceProviderSetting() setting {
 }
 
 // flagSetting is a block of booleans, of which on names those that are true.
-func flagSetting[T any](name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **T, on func(T) []string, verb string) setting {
+func flagSetting[T any](
+	name v1alpha1.SettingName, block func(*v1alpha1.AccessSettings) **T, on func(T) []string, verb string,
+) setting {
 	s := newSetting(name, block, func(value T) T { return value })
 	s.meaning = func(value string) string {
 		return verb + ": " + cmp.Or(strings.Join(on(decode[T](value)), ", "), "nothing")
@@ -204,7 +230,8 @@ func redemptionSetting() setting {
 	s.widens = func(before, after string) bool {
 		had, has := decode[redemption](before), decode[redemption](after)
 		// Microsoft's fallback takes personal accounts, which a one-time passcode alone does not.
-		return has.FallbackIdentityProvider == "defaultConfiguredIdp" && had.FallbackIdentityProvider != has.FallbackIdentityProvider ||
+		return has.FallbackIdentityProvider == "defaultConfiguredIdp" &&
+			had.FallbackIdentityProvider != has.FallbackIdentityProvider ||
 			gains(had.PrimaryIdentityProviderPrecedenceOrder, has.PrimaryIdentityProviderPrecedenceOrder)
 	}
 	return s
@@ -216,11 +243,17 @@ func gains(before, after []string) bool {
 }
 
 func trusted(t v1alpha1.InboundTrust) []string {
-	return namesOf(map[string]bool{"MFA": t.IsMfaAccepted, "compliant devices": t.IsCompliantDeviceAccepted, "hybrid joined devices": t.IsHybridAzureADJoinedDeviceAccepted})
+	return namesOf(map[string]bool{
+		"MFA": t.IsMfaAccepted, "compliant devices": t.IsCompliantDeviceAccepted,
+		"hybrid joined devices": t.IsHybridAzureADJoinedDeviceAccepted,
+	})
 }
 
 func consented(c v1alpha1.ConsentSettings) []string {
-	return namesOf(map[string]bool{"inbound invitations": ptr.Deref(c.InboundAllowed, false), "outbound invitations": ptr.Deref(c.OutboundAllowed, false)})
+	return namesOf(map[string]bool{
+		"inbound invitations":  ptr.Deref(c.InboundAllowed, false),
+		"outbound invitations": ptr.Deref(c.OutboundAllowed, false),
+	})
 }
 
 func namesOf(flags map[string]bool) []string {
@@ -276,8 +309,15 @@ func decode[T any](text string) T {
 func ServiceDefaults() v1alpha1.AccessSettings {
 	all := func(access v1alpha1.AccessType) *v1alpha1.B2BSetting {
 		return &v1alpha1.B2BSetting{
-			UsersAndGroups: v1alpha1.AccessRule{AccessType: access, Targets: []v1alpha1.AccessTarget{{Target: v1alpha1.AllUsers, TargetType: v1alpha1.TargetUser}}},
-			Applications:   v1alpha1.AccessRule{AccessType: access, Targets: []v1alpha1.AccessTarget{{Target: v1alpha1.AllApplications, TargetType: v1alpha1.TargetApplication}}},
+			UsersAndGroups: v1alpha1.AccessRule{
+				AccessType: access,
+				Targets:    []v1alpha1.AccessTarget{{Target: v1alpha1.AllUsers, TargetType: v1alpha1.TargetUser}},
+			},
+			Applications: v1alpha1.AccessRule{
+				AccessType: access, Targets: []v1alpha1.AccessTarget{{
+					Target: v1alpha1.AllApplications, TargetType: v1alpha1.TargetApplication,
+				}},
+			},
 		}
 	}
 	return v1alpha1.AccessSettings{
@@ -289,15 +329,20 @@ func ServiceDefaults() v1alpha1.AccessSettings {
 			InboundTrust:             &v1alpha1.InboundTrust{},
 		},
 		ServiceSettings: v1alpha1.ServiceSettings{
-			M365CollaborationInbound:           &v1alpha1.M365InboundSetting{Users: all(v1alpha1.Blocked).UsersAndGroups},
-			M365CollaborationOutbound:          &v1alpha1.M365OutboundSetting{UsersAndGroups: all(v1alpha1.Allowed).UsersAndGroups},
-			AppServiceConnectInbound:           &v1alpha1.AppServiceConnectSetting{Applications: all(v1alpha1.Blocked).Applications},
+			M365CollaborationInbound: &v1alpha1.M365InboundSetting{Users: all(
+				v1alpha1.Blocked).UsersAndGroups},
+			M365CollaborationOutbound: &v1alpha1.M365OutboundSetting{UsersAndGroups: all(
+				v1alpha1.Allowed).UsersAndGroups},
+			AppServiceConnectInbound: &v1alpha1.AppServiceConnectSetting{Applications: all(
+				v1alpha1.Blocked).Applications},
 			BlockServiceProviderOutboundAccess: new(false),
 		},
 		TenantRestrictions: all(v1alpha1.Blocked),
 		InvitationRedemption: &v1alpha1.InvitationRedemption{
-			PrimaryIdentityProviderPrecedenceOrder: []string{"azureActiveDirectory", "externalFederation", "socialIdentityProviders"},
-			FallbackIdentityProvider:               "defaultConfiguredIdp",
+			PrimaryIdentityProviderPrecedenceOrder: []string{
+				"azureActiveDirectory", "externalFederation", "socialIdentityProviders",
+			},
+			FallbackIdentityProvider: "defaultConfiguredIdp",
 		},
 	}
 }

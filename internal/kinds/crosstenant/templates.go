@@ -111,7 +111,10 @@ func (d *defaults) writeSyncTemplate(managed *managedSettings) []converge.Change
 
 // diffLevels returns the edit of a template's application level, if it differs.
 func diffLevels(managed *managedSettings, prefix string, declared v1alpha1.TemplateLevel, have []string) edits {
-	f := field{name: prefix + levelField, declared: null, have: encodeSet(have), reset: encodeSet([]string{"newPartners", "existingPartners"})}
+	f := field{
+		name: prefix + levelField, declared: null, have: encodeSet(have),
+		reset: encodeSet([]string{"newPartners", "existingPartners"}),
+	}
 	f.widens = func(before, after string) bool { return gains(decode[[]string](before), decode[[]string](after)) }
 	if declared != "" {
 		f.declared = encodeSet(splitLevels(declared))
@@ -140,5 +143,7 @@ func decodeLevels(value string) []string {
 }
 
 func splitLevels(levels v1alpha1.TemplateLevel) []string {
-	return slices.DeleteFunc([]string{"newPartners", "existingPartners"}, func(level string) bool { return !strings.Contains(string(levels), level) })
+	return slices.DeleteFunc([]string{"newPartners", "existingPartners"}, func(level string) bool {
+		return !strings.Contains(string(levels), level)
+	})
 }

@@ -28,12 +28,15 @@ func (p *partner) warnings(managed *managedSettings) []string {
 	if spec.Exclusive {
 		warnings = append(warnings, managed.exclusiveWarnings(p.unmanaged())...)
 	}
-	if restrictions := spec.TenantRestrictions; p.id() == microsoftAccounts && restrictions != nil && !coversAll(restrictions.UsersAndGroups) {
-		warnings = append(warnings, "spec.tenantRestrictions names users or groups, which Microsoft does not support for personal accounts; use AllUsers.")
+	restrictsSomeUsers := spec.TenantRestrictions != nil && !coversAll(spec.TenantRestrictions.UsersAndGroups)
+	if p.id() == microsoftAccounts && restrictsSomeUsers {
+		warnings = append(warnings, "spec.tenantRestrictions names users or groups, "+
+			"which Microsoft does not support for personal accounts; use AllUsers.")
 	}
 	if status.DomainMovedTo != "" {
-		warnings = append(warnings, fmt.Sprintf("The domain %s now belongs to tenant %s. The policy stays with tenant %s; "+
-			"to follow the domain, delete this object and create it again.", spec.Domain, status.DomainMovedTo, status.TenantID))
+		warnings = append(warnings,
+			fmt.Sprintf("The domain %s now belongs to tenant %s. The policy stays with tenant %s; to follow the "+
+				"domain, delete this object and create it again.", spec.Domain, status.DomainMovedTo, status.TenantID))
 	}
 	return warnings
 }
@@ -53,7 +56,8 @@ func (p *partner) unmanaged() (names []string) {
 }
 
 func (d *defaults) warnings(managed *managedSettings) []string {
-	warnings := slices.Concat(keywordWarnings("spec.", d.obj.Spec.Settings()), droppedNullWarnings(d.obj, serviceDefaultsField))
+	warnings := slices.Concat(keywordWarnings("spec.", d.obj.Spec.Settings()),
+		droppedNullWarnings(d.obj, serviceDefaultsField))
 	if template := d.templates().PartnerConfiguration; template != nil {
 		warnings = append(warnings, keywordWarnings("spec.templates."+partnerTemplatePrefix, template.Settings())...)
 	}
@@ -82,8 +86,10 @@ func keywordWarnings(prefix string, declared v1alpha1.AccessSettings) (warnings 
 	for _, path := range slices.Sorted(maps.Keys(rules)) {
 		for _, target := range rules[path].Targets {
 			if !graph.IsGUID(target.Target) && !slices.Contains(keywords, target.Target) {
-				warnings = append(warnings, fmt.Sprintf("%s%s has the target %s, which Microsoft does not list. It is sent as written, "+
-					"and described as if it were one id; if Graph refuses it, use ids or one of %s.", prefix, path, target.Target, strings.Join(keywords, ", ")))
+				warnings = append(warnings,
+					fmt.Sprintf("%s%s has the target %s, which Microsoft does not list. "+
+						"It is sent as written, and described as if it were one id; if Graph refuses it, "+
+						"use ids or one of %s.", prefix, path, target.Target, strings.Join(keywords, ", ")))
 			}
 		}
 	}
@@ -120,9 +126,11 @@ func nullFields(path string, value json.RawMessage) (fields []string) {
 // nullAdvice explains null at a field of the spec that is a setting, where Graph gives null another meaning.
 func nullAdvice(field, listField string) string {
 	name := field[strings.LastIndex(field, ".")+1:]
-	if !slices.Contains([]string{syncKey, userSwitch, groupSwitch, roleGroupSwitch}, name) &&
-		!slices.ContainsFunc(settings, func(s setting) bool { return string(s.name) == name }) {
+	isAboutSync := slices.Contains([]string{syncKey, userSwitch, groupSwitch, roleGroupSwitch}, name)
+	isSetting := slices.ContainsFunc(settings, func(s setting) bool { return string(s.name) == name })
+	if !isAboutSync && !isSetting {
 		return ""
 	}
-	return `Null does not mean "inherit" here as it does in Graph: what the tenant holds is left alone, unless exclusive is set or this object declared it before. To reset it, list it in ` + listField + "."
+	return `Null does not mean "inherit" here as it does in Graph: what the tenant holds is left alone, ` +
+		"unless exclusive is set or this object declared it before. To reset it, list it in " + listField + "."
 }

@@ -46,12 +46,19 @@ func joinAffects(before, after v1alpha1.Object, joiner string) []converge.Ref {
 	if before.CommonStatus().IsReady() || !joined.Status.IsReady() || joined.Status.RequestedAt == nil {
 		return nil
 	}
-	return append(overwrittenByJoin(joiner), converge.Ref{Kind: v1alpha1.KindMultiTenantOrganization, TenantID: joined.Spec.AddedByTenantID.Lower()})
+	return append(overwrittenByJoin(joiner), converge.Ref{
+		Kind: v1alpha1.KindMultiTenantOrganization, TenantID: joined.Spec.AddedByTenantID.Lower(),
+	})
 }
 
-// overwrittenByJoin selects the partner policies to which a join applies templates: the joiner's own, and others' for the joiner.
+// overwrittenByJoin selects the partner policies to which a join applies templates: the joiner's own,
+// and others' for the joiner.
 func overwrittenByJoin(joiner string) []converge.Ref {
-	return []converge.Ref{{Kind: v1alpha1.KindCrossTenantPartnerPolicy, TenantID: joiner}, {Kind: v1alpha1.KindCrossTenantPartnerPolicy, TargetID: joiner}}
+	return []converge.Ref{
+		{
+			Kind: v1alpha1.KindCrossTenantPartnerPolicy, TenantID: joiner,
+		}, {Kind: v1alpha1.KindCrossTenantPartnerPolicy, TargetID: joiner},
+	}
 }
 
 // Planned shows the plan command the organization with its tenants added, so that a join which waits for its owner
@@ -59,7 +66,8 @@ func overwrittenByJoin(joiner string) []converge.Ref {
 func (o *owner) Planned() v1alpha1.Object {
 	planned := o.obj.DeepCopy()
 	for _, id := range listedTenants(planned) {
-		planned.Status.Tenants = append(planned.Status.Tenants, v1alpha1.OrganizationTenantStatus{TenantID: id, State: statePending})
+		planned.Status.Tenants = append(planned.Status.Tenants,
+			v1alpha1.OrganizationTenantStatus{TenantID: id, State: statePending})
 	}
 	return planned
 }

@@ -81,7 +81,8 @@ func (j *join) ResetRetries() {
 func (j *join) Observe(ctx context.Context, env *converge.Env) (err error) {
 	if j.adder() == env.TenantID && !env.Deleting {
 		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
-			"spec.addedByTenantId is the connection's own tenant. Use the joining tenant's connection, and give the owner's tenant id.")
+			"spec.addedByTenantId is the connection's own tenant. "+
+				"Use the joining tenant's connection, and give the owner's tenant id.")
 	}
 	if j.request, err = env.Graph.JoinRequest(ctx); err != nil {
 		return explainCloud(env.Graph, err)
@@ -114,7 +115,8 @@ func (j *join) observePeers(ctx context.Context, env *converge.Env) error {
 		return err
 	}
 
-	founders, err := env.Peers.ActingAs(ctx, v1alpha1.KindMultiTenantOrganization, env.TenantID, converge.WholeTenant.ID)
+	founders, err := env.Peers.ActingAs(ctx,
+		v1alpha1.KindMultiTenantOrganization, env.TenantID, converge.WholeTenant.ID)
 	if i := slices.IndexFunc(founders, isFounding); i >= 0 {
 		j.founder = converge.NameOf(founders[i])
 	}
@@ -125,7 +127,8 @@ func (j *join) observePeers(ctx context.Context, env *converge.Env) error {
 // are not waited for while they need a person, because that is someone of another tenant.
 func (j *join) findAwaitedPolicy(ctx context.Context, env *converge.Env) (string, error) {
 	for _, tenantID := range []string{env.TenantID, j.adder()} {
-		policies, err := env.Peers.ActingAs(ctx, v1alpha1.KindCrossTenantDefaultPolicy, tenantID, converge.WholeTenant.ID)
+		policies, err := env.Peers.ActingAs(ctx,
+			v1alpha1.KindCrossTenantDefaultPolicy, tenantID, converge.WholeTenant.ID)
 		if err != nil {
 			return "", err
 		}

@@ -19,9 +19,9 @@ const (
 // retryWaits add up to more than the two hours that must pass between an organization's creation and a join.
 var retryWaits = []time.Duration{10 * time.Second, 2 * time.Minute, 30 * time.Minute, 2 * time.Hour}
 
-const joinFailureCauses = "Documented causes: the owner has not added this tenant; the tenant is in another organization; " +
-	"the organization would exceed its tenant limit (100 active); a tenant has too many internal users; " +
-	"the organization is less than 2 hours old."
+const joinFailureCauses = "Documented causes: the owner has not added this tenant; " +
+	"the tenant is in another organization; the organization would exceed its tenant limit (100 active); " +
+	"a tenant has too many internal users; the organization is less than 2 hours old."
 
 // joinDiff is the work of one Diff. Its join is a copy; an Apply records its result in the original.
 type joinDiff struct {
@@ -60,8 +60,8 @@ func (j *joinDiff) plan(env *converge.Env) converge.Plan {
 		return converge.Plan{}
 	case where == elsewhere:
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonInOtherOrganization,
-			"This tenant is in, or is joining, an organization that tenant %s is not part of, and a tenant can be in only one. "+
-				"Leave that organization first, or delete this object.", j.adder())}
+			"This tenant is in, or is joining, an organization that tenant %s is not part of, "+
+				"and a tenant can be in only one. Leave that organization first, or delete this object.", j.adder())}
 	}
 
 	j.noteRemoval(env)
@@ -69,7 +69,8 @@ func (j *joinDiff) plan(env *converge.Env) converge.Plan {
 	case record.Value == j.adder() && (record.Lagging || j.inFlight()):
 		return j.awaitJoin(env)
 	case record.Lagging:
-		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonJoinPending, "Waiting for Graph to show that the failed join request was reset.")}
+		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonJoinPending,
+			"Waiting for Graph to show that the failed join request was reset.")}
 	default:
 		return j.attempt(env)
 	}
@@ -81,7 +82,8 @@ func (j *join) noteRemoval(env *converge.Env) {
 	if !status.SeenInOrganization {
 		return
 	}
-	env.Warnf("Removed", "This tenant is no longer in the organization. Its owner must add it again before it can rejoin.")
+	env.Warnf("Removed",
+		"This tenant is no longer in the organization. Its owner must add it again before it can rejoin.")
 	status.SeenInOrganization, status.Rejoining, status.RequestedAt, status.Attempts = false, true, nil, 0
 }
 
@@ -108,7 +110,8 @@ func (j *join) awaitJoin(env *converge.Env) converge.Plan {
 	case waited < 2*window:
 		plan.Recheck = min(plan.Recheck, 2*window-waited)
 		plan.Problem = converge.Waitf(v1alpha1.ReasonJoinOverdue,
-			"The join requested at %s has taken longer than %s. Microsoft allows up to 4h, so keep waiting.", since, window)
+			"The join requested at %s has taken longer than %s. Microsoft allows up to 4h, so keep waiting.",
+			since, window)
 		if !hasReadyReason(j.obj, v1alpha1.ReasonJoinOverdue) {
 			env.Warnf(v1alpha1.ReasonJoinOverdue, "%s", plan.Problem.Message)
 		}
@@ -152,8 +155,8 @@ func (j *join) reasonToWait(env *converge.Env) (*converge.Problem, time.Duration
 	}
 	switch {
 	case j.founder != "":
-		return converge.Stallf(v1alpha1.ReasonConflict, "MultiTenantOrganization %s is founding an organization as this "+
-			"tenant, and a tenant can be in only one. Delete one of the two objects.", j.founder), 0
+		return converge.Stallf(v1alpha1.ReasonConflict, "MultiTenantOrganization %s is founding an organization "+
+			"as this tenant, and a tenant can be in only one. Delete one of the two objects.", j.founder), 0
 	case !env.Enforcing:
 		return nil, 0
 	case j.awaitedOwner != "":
@@ -176,7 +179,8 @@ func (j *join) awaitRetry(env *converge.Env) (*converge.Problem, time.Duration) 
 	}
 	if status.Attempts >= j.maxAttempts() {
 		return converge.Stallf(v1alpha1.ReasonJoinFailed,
-			"The join failed %s, last with: %s. %s Fix the cause, then set the annotation %s to a new value to try again.",
+			"The join failed %s, last with: %s. "+
+				"%s Fix the cause, then set the annotation %s to a new value to try again.",
 			converge.Count(int(status.Attempts), "time"), status.LastFailure, joinFailureCauses,
 			v1alpha1.ReconcileAtAnnotation), slowestPoll
 	}

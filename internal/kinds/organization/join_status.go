@@ -18,10 +18,12 @@ var transitionReasons = map[string]string{
 // mirror copies Graph's record into status and the Joined condition, with an Event at each change.
 func (j *join) mirror(env *converge.Env, where position) {
 	status := &j.obj.Status
-	status.MemberState, status.Role, status.TransitionDetails = forStatus(j.request.MemberState), forStatus(j.request.Role), nil
+	status.MemberState, status.Role, status.TransitionDetails = forStatus(j.request.MemberState),
+		forStatus(j.request.Role), nil
 	if transition := j.request.Transition; transition != nil {
 		status.TransitionDetails = &v1alpha1.JoinTransition{
-			DesiredMemberState: forStatus(transition.DesiredState), Status: forStatus(transition.Status), Details: forStatus(transition.Details),
+			DesiredMemberState: forStatus(transition.DesiredState),
+			Status:             forStatus(transition.Status), Details: forStatus(transition.Details),
 		}
 	}
 	// The member list is the authority: the record may be blank for a member, or left over after a removal.
@@ -34,8 +36,14 @@ func (j *join) mirror(env *converge.Env, where position) {
 	joined := j.joinedCondition(where)
 	joined.LastTransitionTime, joined.ObservedGeneration = *env.Stamp(), j.obj.Generation
 	before := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionJoined)
-	if before != nil && before.Message != joined.Message || before == nil && joined.Reason != v1alpha1.ReasonNotRequested {
-		env.Events = append(env.Events, converge.Event{Warning: joined.Reason == v1alpha1.ReasonFailed, Reason: joined.Reason, Message: joined.Message})
+	isNews := joined.Reason != v1alpha1.ReasonNotRequested
+	if before != nil {
+		isNews = before.Message != joined.Message
+	}
+	if isNews {
+		env.Events = append(env.Events, converge.Event{
+			Warning: joined.Reason == v1alpha1.ReasonFailed, Reason: joined.Reason, Message: joined.Message,
+		})
 	}
 	meta.SetStatusCondition(&status.Conditions, joined)
 }
@@ -54,7 +62,8 @@ func (j *join) joinedCondition(where position) metav1.Condition {
 	case transition == nil:
 		joined.Reason, joined.Message = v1alpha1.ReasonNotStarted, "The join is pending."
 	default:
-		joined.Reason, joined.Message = transitionReasons[transition.Status], "Graph reports the join as "+forStatus(transition.Status)+"."
+		joined.Reason, joined.Message = transitionReasons[transition.Status], "Graph reports the join as "+
+			forStatus(transition.Status)+"."
 		if joined.Reason == "" {
 			joined.Reason = v1alpha1.ReasonRunning
 		}

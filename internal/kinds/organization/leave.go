@@ -24,7 +24,8 @@ func (j *joinDiff) diffLeave(env *converge.Env, where position, record journal.R
 	switch {
 	case where == outside && record.Value == j.adder() && (record.Lagging || j.inFlight()):
 		plan := j.awaitJoin(env)
-		plan.Problem.Message = "A running join cannot be called off, so the tenant leaves once it has joined. " + plan.Problem.Message
+		plan.Problem.Message = "A running join cannot be called off, " +
+			"so the tenant leaves once it has joined. " + plan.Problem.Message
 		return plan
 	case where != inside && !stillListed:
 		if status.SeenInOrganization && status.LeaveRequestedAt == nil {
@@ -34,20 +35,24 @@ func (j *joinDiff) diffLeave(env *converge.Env, where position, record journal.R
 		return converge.Plan{}
 	case changeFailed(self) && self.Transition.DesiredState == stateRemoved:
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonRejected,
-			"Graph failed to remove this tenant from the organization: %s. Leave it in the admin center.", self.Transition.Details)}
+			"Graph failed to remove this tenant from the organization: %s. Leave it in the admin center.",
+			self.Transition.Details)}
 	case status.LeaveRequestedAt != nil || self != nil && futureRole(self) == journal.Absent:
 		if status.LeaveRequestedAt == nil {
 			status.LeaveRequestedAt = env.Stamp()
 		}
-		return converge.Plan{Recheck: pollAfter(env.Now.Sub(status.LeaveRequestedAt.Time)), Problem: converge.Waitf(v1alpha1.ReasonProgressing,
-			"The tenant asked to leave at %s. Graph may take 2h to remove it.", converge.Timestamp(status.LeaveRequestedAt.Time))}
+		return converge.Plan{Recheck: pollAfter(env.Now.Sub(status.LeaveRequestedAt.Time)),
+			Problem: converge.Waitf(v1alpha1.ReasonProgressing,
+				"The tenant asked to leave at %s. Graph may take 2h to remove it.",
+				converge.Timestamp(status.LeaveRequestedAt.Time))}
 	case j.membersErr != nil:
 		return converge.Plan{Problem: converge.Explain(j.membersErr)}
 	case self == nil || self.State != stateActive:
 		return waitFor("Graph to list the organization's tenants before leaving")
 	case !j.anotherOwnerStays(env.TenantID):
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonLastOwner,
-			"No other active owner would remain, so leaving could dissolve the organization. Make another tenant an owner first.")}
+			"No other active owner would remain, so leaving could dissolve the organization. "+
+				"Make another tenant an owner first.")}
 	}
 	return converge.Plan{Changes: []converge.Change{{
 		Action:        converge.Remove,
@@ -69,6 +74,7 @@ func (j *joinDiff) diffLeave(env *converge.Env, where position, record journal.R
 
 func (m *membership) anotherOwnerStays(tenantID string) bool {
 	return slices.ContainsFunc(m.members, func(other graph.OrganizationMember) bool {
-		return other.TenantID != tenantID && other.State == stateActive && other.Role == roleOwner && futureRole(&other) == roleOwner
+		return other.TenantID != tenantID && other.State == stateActive &&
+			other.Role == roleOwner && futureRole(&other) == roleOwner
 	})
 }

@@ -5,4 +5,6 @@ import (
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-var needs = []converge.Need{{Enforce: []*graph.Right{graph.WriteOrganization}, Observe: []*graph.Right{graph.ReadOrganization}}}
+var needs = []converge.Need{{
+	Enforce: []*graph.Right{graph.WriteOrganization}, Observe: []*graph.Right{graph.ReadOrganization},
+}}

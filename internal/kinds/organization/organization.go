@@ -37,7 +37,8 @@ type membership struct {
 
 func (m *membership) read(ctx context.Context, client *graph.Client) (err error) {
 	*m = membership{}
-	if m.organization, err = client.Organization(ctx); err != nil || !m.organization.Active {
+	m.organization, err = client.Organization(ctx)
+	if err != nil || !m.organization.Active {
 		return explainCloud(client, err)
 	}
 	m.members, err = client.OrganizationMembers(ctx)
@@ -48,13 +49,15 @@ func (m *membership) read(ctx context.Context, client *graph.Client) (err error)
 	return err
 }
 
-// explainCloud says plainly why a national cloud fails. It is asked all the same, because Microsoft's pages disagree about GCC High and DoD.
+// explainCloud says plainly why a national cloud fails.
+// It is asked all the same, because Microsoft's pages disagree about GCC High and DoD.
 func explainCloud(client *graph.Client, err error) error {
 	if !client.LacksOrganizationAPI(err) {
 		return err
 	}
-	return converge.Stallf(v1alpha1.ReasonInvalidSpec, "This tenant is in the national cloud %s, where Graph has no API for multi-tenant organizations. "+
-		"Delete this object; CrossTenantPartnerPolicy works there.", client.Cloud()).Because(err)
+	return converge.Stallf(v1alpha1.ReasonInvalidSpec,
+		"This tenant is in the national cloud %s, where Graph has no API for multi-tenant organizations. "+
+			"Delete this object; CrossTenantPartnerPolicy works there.", client.Cloud()).Because(err)
 }
 
 func (m *membership) member(tenantID string) *graph.OrganizationMember {

@@ -108,11 +108,12 @@ func isFounding(obj v1alpha1.Object) bool {
 }
 
 func (o *owner) Diff(env *converge.Env) converge.Result {
-	return converge.DiffOnCopy(o.obj, env, func(obj *v1alpha1.MultiTenantOrganization, env *converge.Env) converge.Plan {
-		draft := *o
-		draft.obj = obj
-		return draft.plan(env)
-	})
+	return converge.DiffOnCopy(o.obj, env,
+		func(obj *v1alpha1.MultiTenantOrganization, env *converge.Env) converge.Plan {
+			draft := *o
+			draft.obj = obj
+			return draft.plan(env)
+		})
 }
 
 func (o *owner) plan(env *converge.Env) converge.Plan {
@@ -155,7 +156,8 @@ func (o *owner) plan(env *converge.Env) converge.Plan {
 	case !isActiveOwner:
 		return converge.Plan{Problem: converge.Stallf(v1alpha1.ReasonNotOwner,
 			"This tenant is %s in the organization %q with the role %s, and only an active owner can manage it. "+
-				"Use an owner's connection, or have an owner promote this tenant.", self.State, o.organization.DisplayName, self.Role)}
+				"Use an owner's connection, or have an owner promote this tenant.",
+			self.State, o.organization.DisplayName, self.Role)}
 	case env.Deleting:
 		return o.dissolve(env)
 	}
@@ -172,7 +174,8 @@ func (o *owner) checkOwnEntry(env *converge.Env) *converge.Problem {
 	for i, tenant := range o.obj.Spec.Tenants {
 		if tenant.TenantID.Lower() == env.TenantID && tenant.Role == v1alpha1.RoleMember {
 			return converge.Stallf(v1alpha1.ReasonInvalidSpec,
-				"spec.tenants[%d] would demote the connection's own tenant, which could then manage nothing. Remove the entry.", i)
+				"spec.tenants[%d] would demote the connection's own tenant, "+
+					"which could then manage nothing. Remove the entry.", i)
 		}
 	}
 	return nil
@@ -184,7 +187,8 @@ func (o *owner) found(env *converge.Env) converge.Plan {
 	if o.otherPlans != "" {
 		status.FoundingSince = nil
 		return converge.Plan{Problem: converge.Suspectf(v1alpha1.ReasonConflict,
-			"This tenant will not found an organization, because %s and a tenant can be in only one. Remove one of the two.", o.otherPlans)}
+			"This tenant will not found an organization, because %s and a tenant can be in only one. "+
+				"Remove one of the two.", o.otherPlans)}
 	}
 	create := converge.Change{
 		Action:        converge.Create,
@@ -195,8 +199,10 @@ func (o *owner) found(env *converge.Env) converge.Plan {
 		NotIdempotent: true,
 		Writes:        []journal.KeyValue{{Key: organizationKey, Value: journal.Present}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
-			return converge.Advise(env.Graph.CreateOrganization(ctx, spec.DisplayName, spec.Description), graph.Rejected,
-				"The organization could not be created. The tenant needs an Entra ID P1 licence and must not be in another organization.")
+			return converge.Advise(env.Graph.CreateOrganization(ctx, spec.DisplayName, spec.Description),
+				graph.Rejected,
+				"The organization could not be created. "+
+					"The tenant needs an Entra ID P1 licence and must not be in another organization.")
 		},
 	}
 	if spec.Description != "" {

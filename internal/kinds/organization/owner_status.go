@@ -24,11 +24,13 @@ func (o *owner) mirror(env *converge.Env) {
 	o.mirrored = nil
 	for _, member := range o.members {
 		tenant := v1alpha1.OrganizationTenantStatus{
-			TenantID: member.TenantID, DisplayName: forStatus(member.DisplayName), State: forStatus(member.State), Role: forStatus(member.Role),
+			TenantID: member.TenantID, DisplayName: forStatus(member.DisplayName),
+			State: forStatus(member.State), Role: forStatus(member.Role),
 		}
 		if t := member.Transition; t != nil {
 			tenant.TransitionDetails = &v1alpha1.MemberTransition{
-				DesiredState: forStatus(t.DesiredState), DesiredRole: forStatus(t.DesiredRole), Status: forStatus(t.Status), Details: forStatus(t.Details),
+				DesiredState: forStatus(t.DesiredState), DesiredRole: forStatus(t.DesiredRole),
+				Status: forStatus(t.Status), Details: forStatus(t.Details),
 			}
 		}
 		o.mirrored = append(o.mirrored, tenant)
@@ -38,14 +40,18 @@ func (o *owner) mirror(env *converge.Env) {
 
 // mirrorAccepted shows a tenant that Graph has added but does not list yet, so that its join can start.
 func (o *owner) mirrorAccepted(env *converge.Env, id, name, role string) {
-	o.mirrored = append(o.mirrored, v1alpha1.OrganizationTenantStatus{TenantID: id, DisplayName: forStatus(name), State: statePending, Role: role})
+	o.mirrored = append(o.mirrored, v1alpha1.OrganizationTenantStatus{
+		TenantID: id, DisplayName: forStatus(name), State: statePending, Role: role,
+	})
 	o.summarize(env)
 }
 
 // summarize always lists the spec's tenants, because their joins wait to find them in status.
 func (o *owner) summarize(env *converge.Env) {
 	// Graph's order varies, and status must not.
-	slices.SortFunc(o.mirrored, func(a, b v1alpha1.OrganizationTenantStatus) int { return strings.Compare(a.TenantID, b.TenantID) })
+	slices.SortFunc(o.mirrored, func(a, b v1alpha1.OrganizationTenantStatus) int {
+		return strings.Compare(a.TenantID, b.TenantID)
+	})
 	named := map[string]bool{env.TenantID: true}
 	for _, tenant := range o.obj.Spec.Tenants {
 		named[tenant.TenantID.Lower()] = true
@@ -80,6 +86,6 @@ func (o *owner) capWarning() []string {
 	if pending := o.count(statePending); pending == 0 || o.count(stateActive)+pending <= maxActiveTenants {
 		return nil
 	}
-	return []string{fmt.Sprintf("An organization holds at most %d active tenants, so some pending tenants will fail to join. "+
-		"Remove tenants, or ask Microsoft support to raise the limit.", maxActiveTenants)}
+	return []string{fmt.Sprintf("An organization holds at most %d active tenants, so some pending tenants "+
+		"will fail to join. Remove tenants, or ask Microsoft support to raise the limit.", maxActiveTenants)}
 }

@@ -206,12 +206,15 @@ func (t otherTenant) invite() converge.Change {
 	change.Verb, change.Widens = "invite", true
 	change.Fields = []converge.FieldChange{{Name: "role", New: role}}
 	change.After = []converge.Step{stepFound}
-	change.Writes = []journal.KeyValue{{Key: tenantKey + t.id, Value: journal.Present}, {Key: roleKey(t.id), Value: role}}
+	change.Writes = []journal.KeyValue{
+		{Key: tenantKey + t.id, Value: journal.Present}, {Key: roleKey(t.id), Value: role},
+	}
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
 		err := env.Graph.AddOrganizationMember(ctx, t.id, t.want.DisplayName, role)
 		return converge.Advise(err, graph.Rejected,
-			"Tenant %s could not be added. It must exist in the same cloud and be in no other organization, and an "+
-				"organization holds at most %d active tenants unless Microsoft support raises the limit.", t.id, maxActiveTenants)
+			"Tenant %s could not be added. It must exist in the same cloud and be in no other organization, "+
+				"and an organization holds at most %d active tenants unless Microsoft support raises the limit.",
+			t.id, maxActiveTenants)
 	}
 	return change
 }

@@ -46,8 +46,8 @@ func (d *diff) limitRemovals(n narrowing, lost losses) *converge.Problem {
 			d.targetID(), n, d.approveCommand(), lost.uncountable)
 	default:
 		return converge.Stallf(v1alpha1.ReasonRemovalLimit,
-			"%s would lose their account in tenant %s (%s), which is more than spec.maxRemovals allows, so nothing was "+
-				"changed. If that is intended, raise it to %d, or approve this one change: %s",
+			"%s would lose their account in tenant %s (%s), which is more than spec.maxRemovals allows, "+
+				"so nothing was changed. If that is intended, raise it to %d, or approve this one change: %s",
 			converge.Count(int(lost.count), "user"), d.targetID(), n, lost.count, d.approveCommand())
 	}
 }

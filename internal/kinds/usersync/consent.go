@@ -31,7 +31,8 @@ func (s *synchronization) sidesOf(env *converge.Env, obstacle graph.SyncObstacle
 	// Graph has one answer for the target's two settings.
 	target := side{"target", s.targetID(), env.TenantID, []string{inboundSync, inboundConsent}}
 	return map[graph.SyncObstacle][]side{
-		graph.SourceHasNotConsented: {source}, graph.TargetHasNotConsented: {target}, graph.EitherHasNotConsented: {source, target},
+		graph.SourceHasNotConsented: {source}, graph.TargetHasNotConsented: {target},
+		graph.EitherHasNotConsented: {source, target},
 	}[obstacle]
 }
 
@@ -40,13 +41,16 @@ func (d side) advice(policy *v1alpha1.CrossTenantPartnerPolicy) string {
 	settings, cure := d.settings, "In that tenant's CrossTenantPartnerPolicy, set %s to true."
 	if policy != nil {
 		name := converge.NameOf(policy)
-		if lacking := slices.DeleteFunc(slices.Clone(settings), func(setting string) bool { return declares(policy, setting) }); len(lacking) > 0 {
+		isDeclared := func(setting string) bool { return declares(policy, setting) }
+		lacking := slices.DeleteFunc(slices.Clone(settings), isDeclared)
+		if len(lacking) > 0 {
 			settings, cure = lacking, "In CrossTenantPartnerPolicy "+name+", set %s to true."
 		} else {
 			cure = "CrossTenantPartnerPolicy " + name + " has %s already; if this lasts, check that it is Ready."
 		}
 	}
-	return fmt.Sprintf("The %s tenant %s must turn on %s for its partner %s. ", d.role, d.tenant, strings.Join(settings, " and "), d.partner) +
+	return fmt.Sprintf("The %s tenant %s must turn on %s for its partner %s. ",
+		d.role, d.tenant, strings.Join(settings, " and "), d.partner) +
 		fmt.Sprintf(cure, "spec."+strings.Join(settings, " and spec."))
 }
 
@@ -66,7 +70,8 @@ func (s *synchronization) observeObstacle(ctx context.Context, env *converge.Env
 	if s.app == nil {
 		return s.checkTargetExists(ctx, env)
 	}
-	if s.consented || !writes(env) || s.spec.Paused && wasStarted(s.job) {
+	needsNoConsent := s.spec.Paused && wasStarted(s.job)
+	if s.consented || needsNoConsent || !writes(env) {
 		return nil
 	}
 	err := env.Graph.ValidateSync(ctx, s.app.ID, s.targetID())
@@ -95,7 +100,8 @@ func (s *synchronization) checkTargetExists(ctx context.Context, env *converge.E
 
 func (s *synchronization) unknownTarget(err error) *converge.Problem {
 	return converge.Suspectf(v1alpha1.ReasonTargetNotFound,
-		"There is no tenant %s in the connection's cloud. Create the object again with the right spec.targetTenantId; other clouds are not supported.", s.targetID()).Because(err)
+		"There is no tenant %s in the connection's cloud. Create the object again with the right spec.targetTenantId; "+
+			"other clouds are not supported.", s.targetID()).Because(err)
 }
 
 // explainObstacle turns a refusal for lack of consent into a wait. Nil passes through.
@@ -119,7 +125,8 @@ func (s *synchronization) explainObstacle(ctx context.Context, env *converge.Env
 		}
 		advice = append(advice, side.advice(policy))
 	}
-	return converge.Waitf(v1alpha1.ReasonWaitingForTarget, "Waiting for both tenants to consent. %s", strings.Join(advice, " "))
+	return converge.Waitf(v1alpha1.ReasonWaitingForTarget,
+		"Waiting for both tenants to consent. %s", strings.Join(advice, " "))
 }
 
 // explainReplication takes a 404 for lag at first: a new application has been refused for over five minutes.
@@ -128,6 +135,7 @@ func explainReplication(err error) error {
 		return err
 	}
 	problem := *converge.Explain(err)
-	problem.AtFirst = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the configuration to replicate in Entra.").Because(err)
+	problem.AtFirst = converge.Waitf(v1alpha1.ReasonProgressing,
+		"Waiting for the configuration to replicate in Entra.").Because(err)
 	return &problem
 }

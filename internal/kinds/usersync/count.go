@@ -16,7 +16,10 @@ type narrowing struct {
 
 // narrowing needs a job, as only that has filters.
 func (s *synchronization) narrowing(c scope) narrowing {
-	n := narrowing{allUsersOff: s.settings.AllUsers && !s.spec.AllUsers, filtersChange: mayExclude(s.schema.Filters, s.wantedMapping().Filters)}
+	n := narrowing{
+		allUsersOff:   s.settings.AllUsers && !s.spec.AllUsers,
+		filtersChange: mayExclude(s.schema.Filters, s.wantedMapping().Filters),
+	}
 	if !s.spec.AllUsers {
 		n.unassigned = c.dropped
 	}
@@ -57,7 +60,8 @@ func (s *synchronization) countLosses(c scope, n narrowing) losses {
 		return losses{uncountable: converge.Explain(err).Message}
 	}
 	var lost losses
-	staying, before, after := s.staying(c), newFilterMatcher(s.schema.Filters), newFilterMatcher(s.wantedMapping().Filters)
+	staying, before, after := s.staying(c), newFilterMatcher(s.schema.Filters),
+		newFilterMatcher(s.wantedMapping().Filters)
 	for id, person := range atRisk {
 		// Microsoft does not delete the account of a disabled user who leaves the scope.
 		if !isInternal(person.User) || person.Disabled || before.admits(person) == no {
@@ -68,8 +72,9 @@ func (s *synchronization) countLosses(c scope, n narrowing) losses {
 			keeps = min(keeps, after.admits(person))
 		}
 		if keeps == unsure {
-			return losses{uncountable: "The operator cannot tell whom the filters admit. That takes the permission User.Read.All, attributes that are " +
-				"plain properties of a user, Microsoft's usual operators, one value in a clause, and patterns anchored with ^ and $."}
+			return losses{uncountable: "The operator cannot tell whom the filters admit. " +
+				"That takes the permission User.Read.All, attributes that are plain properties of a user, " +
+				"Microsoft's usual operators, one value in a clause, and patterns anchored with ^ and $."}
 		}
 		if keeps == no {
 			lost.count++

@@ -211,7 +211,9 @@ func (d *diff) planSettings() (needsRestart bool) {
 		})
 	}
 	if want := strconv.FormatBool(d.spec.AllUsers); haveAllUsers != want {
-		fields = append(fields, converge.FieldChange{Name: "allUsers", Old: haveAllUsers, New: want, Widens: d.spec.AllUsers})
+		fields = append(fields, converge.FieldChange{
+			Name: "allUsers", Old: haveAllUsers, New: want, Widens: d.spec.AllUsers,
+		})
 		needsRestart = d.started
 	}
 	if want := thresholdValue(threshold); haveThreshold != want {

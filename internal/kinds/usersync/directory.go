@@ -33,7 +33,9 @@ func (s *synchronization) observeDirectory(ctx context.Context, env *converge.En
 	if counts {
 		properties = propertiesOf(slices.Concat(s.schema.Filters, s.wantedMapping().Filters))
 	}
-	lacking := slices.ContainsFunc(properties, func(property string) bool { return !slices.Contains(d.properties, property) })
+	lacking := slices.ContainsFunc(properties, func(property string) bool {
+		return !slices.Contains(d.properties, property)
+	})
 	if d.users == nil || lacking && wasStarted(s.job) {
 		*d = directory{users: map[string]graph.PersonResult{}, groups: map[string]groupResult{}, properties: properties}
 	}
@@ -68,8 +70,12 @@ func (s *synchronization) observePeopleAtRisk(ctx context.Context, env *converge
 			users = append(users, assignment.PrincipalID)
 		}
 	}
-	if err := d.read(ctx, env.Graph, users, groups); err != nil || !s.settings.AllUsers || !narrowing.any() || d.everyone != nil {
+	if err := d.read(ctx, env.Graph, users, groups); err != nil {
 		return err
+	}
+	needsEveryone := s.settings.AllUsers && narrowing.any()
+	if !needsEveryone || d.everyone != nil {
+		return nil
 	}
 	people, err := env.Graph.AllPeople(ctx, d.properties)
 	if err != nil && !converge.IsRefusal(err) {
@@ -85,7 +91,8 @@ func (d *directory) read(ctx context.Context, client *graph.Client, users, group
 	for batch := range slices.Chunk(users, 20) {
 		for i, result := range client.People(ctx, batch, d.properties) {
 			// An id can be assigned unseen, but a UPN has to be looked up.
-			if result.Err != nil && (!converge.IsRefusal(result.Err) || graph.ClassOf(result.Err) == graph.Denied && isUPN(batch[i])) {
+			upnIsUnreadable := graph.ClassOf(result.Err) == graph.Denied && isUPN(batch[i])
+			if upnIsUnreadable || result.Err != nil && !converge.IsRefusal(result.Err) {
 				return result.Err
 			}
 			d.users[batch[i]] = result

@@ -27,7 +27,8 @@ type Description struct {
 func Describe(ctx context.Context, client *graph.Client, app graph.SyncApplication) (Description, error) {
 	d := Description{Title: markedName.ReplaceAllString(app.DisplayName, "")}
 	job, err := client.SyncJob(ctx, app.ID)
-	if d.HasJob = job != nil; !d.HasJob {
+	d.HasJob = job != nil
+	if !d.HasJob {
 		return d, err
 	}
 	// Having begun, it does not wait for the limiter, which would send it back to the start.
@@ -44,7 +45,9 @@ func Describe(ctx context.Context, client *graph.Client, app graph.SyncApplicati
 	}
 	if settings.DeletionThreshold <= 0 {
 		d.Spec.DeletionThreshold = 0
-		d.Notes = append(d.Notes, fmt.Sprintf("The deletion threshold is off. A CrossTenantSync always has one, so this plans to set it to %d.", defaultDeletionThreshold))
+		d.Notes = append(d.Notes,
+			fmt.Sprintf("The deletion threshold is off. "+
+				"A CrossTenantSync always has one, so this plans to set it to %d.", defaultDeletionThreshold))
 	}
 	if !settings.AllUsers {
 		d.describeAssignments(assignments)
@@ -66,7 +69,8 @@ func (d *Description) describeAssignments(assignments []graph.Assignment) {
 
 // describeMapping leaves out a value that is no plain constant, so that it is left alone.
 func (d *Description) describeMapping(mapping graph.UserMapping) {
-	if userType := v1alpha1.UserType(mapping.UserType); userType == v1alpha1.UserTypeMember || userType == v1alpha1.UserTypeGuest {
+	userType := v1alpha1.UserType(mapping.UserType)
+	if userType == v1alpha1.UserTypeMember || userType == v1alpha1.UserTypeGuest {
 		d.Spec.UserType = userType
 	}
 	if show, err := strconv.ParseBool(mapping.ShowInAddressList); err == nil {
@@ -75,7 +79,9 @@ func (d *Description) describeMapping(mapping graph.UserMapping) {
 	for _, group := range mapping.Filters {
 		var filter v1alpha1.ScopingFilter
 		for _, clause := range group.Clauses {
-			filter.Clauses = append(filter.Clauses, v1alpha1.FilterClause{Attribute: clause.Attribute, Operator: clause.Operator, Values: clause.Operand.Values})
+			filter.Clauses = append(filter.Clauses, v1alpha1.FilterClause{
+				Attribute: clause.Attribute, Operator: clause.Operator, Values: clause.Operand.Values,
+			})
 		}
 		d.Spec.Filters = append(d.Spec.Filters, filter)
 	}

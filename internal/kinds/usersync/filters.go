@@ -12,11 +12,15 @@ import (
 
 // userProperties are the attributes of a schema that are plain properties of a user in Graph.
 var userProperties = []string{
-	"accountEnabled", "city", "companyName", "country", "department", "displayName", "employeeId", "employeeType", "givenName", "jobTitle",
-	"mail", "mailNickname", "postalCode", "preferredLanguage", "state", "streetAddress", "surname", "usageLocation", "userPrincipalName",
+	"accountEnabled", "city", "companyName", "country", "department",
+	"displayName", "employeeId", "employeeType", "givenName", "jobTitle",
+	"mail", "mailNickname", "postalCode", "preferredLanguage", "state",
+	"streetAddress", "surname", "usageLocation", "userPrincipalName",
 }
 
-var knownOperators = []string{"EQUALS", "NOT EQUALS", "REGEX MATCH", "NOT REGEX MATCH", "IS TRUE", "IS FALSE", "IS NULL", "IS NOT NULL"}
+var knownOperators = []string{
+	"EQUALS", "NOT EQUALS", "REGEX MATCH", "NOT REGEX MATCH", "IS TRUE", "IS FALSE", "IS NULL", "IS NOT NULL",
+}
 
 // propertyOf returns the property of a user that an attribute is read from, or "".
 func propertyOf(attribute string) string {
@@ -45,14 +49,18 @@ func propertiesOf(filters []graph.FilterGroup) (properties []string) {
 // Filters are ORed and their clauses ANDed, so neither one more filter nor one less clause can.
 func mayExclude(present, wanted []graph.FilterGroup) bool {
 	isDropped := func(old graph.FilterGroup) bool {
-		return !slices.ContainsFunc(wanted, func(filter graph.FilterGroup) bool { return len(clausesBeyond(old, filter)) == 0 })
+		return !slices.ContainsFunc(wanted, func(filter graph.FilterGroup) bool {
+			return len(clausesBeyond(old, filter)) == 0
+		})
 	}
 	return len(wanted) > 0 && (len(present) == 0 || slices.ContainsFunc(present, isDropped))
 }
 
 // clausesBeyond returns the clauses of other that base lacks.
 func clausesBeyond(base, other graph.FilterGroup) []graph.FilterClause {
-	return slices.DeleteFunc(slices.Clone(other.Clauses), func(clause graph.FilterClause) bool { return slices.ContainsFunc(base.Clauses, clause.Equal) })
+	return slices.DeleteFunc(slices.Clone(other.Clauses), func(clause graph.FilterClause) bool {
+		return slices.ContainsFunc(base.Clauses, clause.Equal)
+	})
 }
 
 // admittedByBoth returns filters that admit whoever passes both lists, of which neither may be empty.
@@ -112,7 +120,8 @@ func (m filterMatcher) holds(clause graph.FilterClause, person graph.Person) ans
 	case value == "":
 		return answerOf(clause.Operator == "IS NULL")
 	case strings.HasPrefix(clause.Operator, "IS "):
-		return answerOf(clause.Operator == "IS NOT NULL" || strings.EqualFold(clause.Operator, "IS "+value) && clause.Operator != "IS NULL")
+		return answerOf(clause.Operator == "IS NOT NULL" ||
+			strings.EqualFold(clause.Operator, "IS "+value) && clause.Operator != "IS NULL")
 	}
 	// Whether several values mean any or all, and whether a pattern must match the whole value, is not documented.
 	var readings []answer
@@ -123,7 +132,8 @@ func (m filterMatcher) holds(clause graph.FilterClause, person graph.Person) ans
 			readings = append(readings, m.matches(operand, value), m.matches("^(?:"+operand+")$", value))
 		}
 	}
-	switch readings = slices.Compact(readings); {
+	readings = slices.Compact(readings)
+	switch {
 	case len(readings) != 1:
 		return unsure
 	case strings.HasPrefix(clause.Operator, "NOT "):

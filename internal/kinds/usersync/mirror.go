@@ -25,10 +25,13 @@ var codeMessages = map[string]string{
 }
 
 var userCures = map[string]string{
-	"AzureActiveDirectoryForbidden":                 "Have the target allow invitations in its external collaboration settings.",
-	"AzureDirectoryB2BManagementPolicyCheckFailure": "Set spec." + inboundConsent + " in the target's CrossTenantPartnerPolicy, and spec." + outboundConsent + " in the source's.",
-	"InvitationCreationFailureAmbiguousUser":        "Another user of the target has the same mail address; remove it from one of them.",
-	"AzureActiveDirectoryQuotaLimitExceeded":        "The target's directory is full; have its quota raised.",
+	"AzureActiveDirectoryForbidden": "Have the target allow " +
+		"invitations in its external collaboration settings.",
+	"AzureDirectoryB2BManagementPolicyCheckFailure": "Set spec." + inboundConsent +
+		" in the target's CrossTenantPartnerPolicy, and spec." + outboundConsent + " in the source's.",
+	"InvitationCreationFailureAmbiguousUser": "Another user of the target has the same mail address; " +
+		"remove it from one of them.",
+	"AzureActiveDirectoryQuotaLimitExceeded": "The target's directory is full; have its quota raised.",
 }
 
 func stamp(t time.Time) *metav1.Time {
@@ -43,7 +46,9 @@ func (d *diff) mirror() {
 	code := v1alpha1.ReasonNotConfigured
 	if d.job != nil {
 		code = converge.Clip(converge.Printable(d.job.Status.Code), 100)
-		d.status.Job = &v1alpha1.SyncJob{Code: code, LastExecution: d.lastExecution(), Quarantine: d.quarantineOf(d.job)}
+		d.status.Job = &v1alpha1.SyncJob{
+			Code: code, LastExecution: d.lastExecution(), Quarantine: d.quarantineOf(d.job),
+		}
 	}
 	provisioning := metav1.Condition{
 		Type: v1alpha1.ConditionProvisioning, Status: metav1.ConditionFalse, Reason: code, Message: codeMessages[code],
@@ -52,11 +57,13 @@ func (d *diff) mirror() {
 	if code == v1alpha1.ReasonActive {
 		provisioning.Status = metav1.ConditionTrue
 	} else if provisioning.Message == "" {
-		provisioning.Status, provisioning.Reason, provisioning.Message = metav1.ConditionUnknown, v1alpha1.ReasonUnknownCode, "Graph reports the job as "+code+"."
+		provisioning.Status, provisioning.Reason, provisioning.Message = metav1.ConditionUnknown,
+			v1alpha1.ReasonUnknownCode, "Graph reports the job as "+code+"."
 	}
 	before := meta.FindStatusCondition(d.status.Conditions, v1alpha1.ConditionProvisioning)
 	// A quarantine has its Event from Ready.
-	if before != nil && before.Reason != provisioning.Reason && wasStarted(d.job) && code != v1alpha1.ReasonQuarantine {
+	hasChanged := before != nil && before.Reason != provisioning.Reason
+	if hasChanged && wasStarted(d.job) && code != v1alpha1.ReasonQuarantine {
 		d.env.Events = append(d.env.Events, converge.Event{Reason: provisioning.Reason, Message: provisioning.Message})
 	}
 	meta.SetStatusCondition(&d.status.Conditions, provisioning)
@@ -73,7 +80,8 @@ func (d *diff) lastExecution() *v1alpha1.SyncExecution {
 		CountExported: last.CountExported, CountEscrowed: last.CountEscrowed, Error: last.Error.String(),
 	}
 	if job := d.status.Job; job != nil && job.LastExecution != nil && seen.CountExported == 0 {
-		if known := job.LastExecution; known.State == seen.State && known.CountEscrowed == seen.CountEscrowed && known.Error == seen.Error {
+		known := job.LastExecution
+		if known.State == seen.State && known.CountEscrowed == seen.CountEscrowed && known.Error == seen.Error {
 			return known
 		}
 	}
@@ -100,7 +108,8 @@ func failedUser(failure graph.ProvisioningFailure) v1alpha1.FailedUser {
 	short := func(text string) string { return converge.Clip(converge.Printable(text), 256) }
 	return v1alpha1.FailedUser{
 		ID: short(failure.UserID), DisplayName: short(failure.DisplayName), Reason: short(failure.Error.Code),
-		Message: strings.TrimSpace(userCures[failure.Error.Code] + " Graph said: " + graph.SyncError{Message: failure.Error.Message}.String()),
+		Message: strings.TrimSpace(userCures[failure.Error.Code] + " Graph said: " +
+			graph.SyncError{Message: failure.Error.Message}.String()),
 	}
 }
 
@@ -110,5 +119,6 @@ func (d *diff) firstCycleRecheck() time.Duration {
 	if provisioning == nil || provisioning.Reason != v1alpha1.ReasonNotRun {
 		return 0
 	}
-	return converge.Clamp(d.env.Now.Sub(provisioning.LastTransitionTime.Time), 5*time.Second, d.spec.Interval.Or(converge.DefaultInterval))
+	return converge.Clamp(d.env.Now.Sub(provisioning.LastTransitionTime.Time),
+		5*time.Second, d.spec.Interval.Or(converge.DefaultInterval))
 }

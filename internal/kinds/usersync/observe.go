@@ -25,7 +25,8 @@ type observation struct {
 	assignments []graph.Assignment
 	// wrongConfiguration is why app is not for this object to touch.
 	wrongConfiguration *converge.Problem
-	// unchanged says that the fields above are as they were when everything last matched. Those below are not read then.
+	// unchanged says that the fields above are as they were when everything last matched.
+	// Those below are not read then.
 	unchanged bool
 
 	schema *graph.SyncSchema
@@ -38,7 +39,8 @@ type observation struct {
 func (s *synchronization) Observe(ctx context.Context, env *converge.Env) error {
 	if s.targetID() == env.TenantID && !env.Deleting {
 		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
-			"spec.targetTenantId is the connection's own tenant. Use the connection of the tenant that the users come from, and give the other tenant's id.")
+			"spec.targetTenantId is the connection's own tenant. "+
+				"Use the connection of the tenant that the users come from, and give the other tenant's id.")
 	}
 	s.observation = observation{}
 	if err := s.observeConfiguration(ctx, env); err != nil {
@@ -70,7 +72,8 @@ func (s *synchronization) Observe(ctx context.Context, env *converge.Env) error 
 
 // observeConfiguration makes the four requests of a routine check.
 func (s *synchronization) observeConfiguration(ctx context.Context, env *converge.Env) (err error) {
-	if s.app, err = s.findApplication(ctx, env); err != nil || s.app == nil {
+	s.app, err = s.findApplication(ctx, env)
+	if err != nil || s.app == nil {
 		return err
 	}
 	s.wrongConfiguration = s.checkIdentity()
@@ -86,7 +89,8 @@ func (s *synchronization) observeConfiguration(ctx context.Context, env *converg
 	}
 	if graph.IsNotFound(err) {
 		// The provisioning service learns of a new application after the directory does.
-		return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the configuration %s to replicate in Entra.", s.app.ID).Because(err)
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for the configuration %s to replicate in Entra.", s.app.ID).Because(err)
 	}
 	s.wrongConfiguration = s.checkIdentity()
 	return err
@@ -110,8 +114,9 @@ func (s *synchronization) findApplication(ctx context.Context, env *converge.Env
 		case graph.IsNotFound(err) && (s.spec.ServicePrincipalID == "" || env.Deleting):
 			return nil, nil
 		default:
-			return nil, converge.Advise(err, graph.NotFound, "This tenant has no service principal with the id %s. "+
-				"Set spec.servicePrincipalId to the object id of the configuration, not its application id, or remove the field to have one created.", id)
+			return nil, converge.Advise(err, graph.NotFound,
+				"This tenant has no service principal with the id %s. Set spec.servicePrincipalId to the object "+
+					"id of the configuration, not its application id, or remove the field to have one created.", id)
 		}
 	}
 	if err := s.takeSurvey(ctx, env); err != nil {
@@ -124,7 +129,8 @@ func (s *synchronization) findApplication(ctx context.Context, env *converge.Env
 func (s *synchronization) mayStopEarly(env *converge.Env) bool {
 	interval := s.spec.Interval.Or(converge.DefaultInterval)
 	// One routine check a day falls in this window, and nothing has to be stored to know which.
-	sinceFullCheck := (time.Duration(env.Now.UnixNano()) + converge.Offset(fullCheckInterval, env.TenantID+s.targetID())) % fullCheckInterval
+	sinceFullCheck := (time.Duration(env.Now.UnixNano()) +
+		converge.Offset(fullCheckInterval, env.TenantID+s.targetID())) % fullCheckInterval
 	needsFullCheck := !env.Freshness.IsRoutine() || s.requested || s.approval().IsNew() || sinceFullCheck < interval
 	return !needsFullCheck && s.job != nil && s.status.CheckedDigest == s.digest()
 }
@@ -134,8 +140,10 @@ func (s *synchronization) mayStopEarly(env *converge.Env) bool {
 func (s *synchronization) digest() string {
 	job := s.job.Status
 	parts := []string{
-		s.app.ID, s.app.DisplayName, s.job.ID, job.Code, s.job.Schedule.State, converge.Timestamp(job.SteadyStateFirstAchievedTime),
-		fmt.Sprint(job.Quarantine != nil, s.settings.HasTarget, s.settings.AllUsers, s.settings.DeletionThreshold), s.settings.TargetTenantID,
+		s.app.ID, s.app.DisplayName, s.job.ID, job.Code, s.job.Schedule.State,
+		converge.Timestamp(job.SteadyStateFirstAchievedTime),
+		fmt.Sprint(job.Quarantine != nil, s.settings.HasTarget, s.settings.AllUsers, s.settings.DeletionThreshold),
+		s.settings.TargetTenantID,
 	}
 	if last := job.LastExecution; last != nil {
 		parts = append(parts, fmt.Sprint(last.State, last.CountEscrowed))
@@ -155,7 +163,8 @@ func (s *synchronization) observeJobDetails(ctx context.Context, env *converge.E
 	if !s.isSchemaSettled(env) {
 		schema, err := env.Graph.SyncSchema(ctx, s.app.ID, s.job.ID)
 		if graph.IsNotFound(err) {
-			return converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for the job %s to replicate in Entra.", s.job.ID).Because(err)
+			return converge.Waitf(v1alpha1.ReasonProgressing,
+				"Waiting for the job %s to replicate in Entra.", s.job.ID).Because(err)
 		} else if err != nil {
 			return err
 		}
@@ -189,5 +198,6 @@ func isRunning(job *graph.SyncJob) bool {
 
 // wasStarted reports whether a job may have made accounts.
 func wasStarted(job *graph.SyncJob) bool {
-	return job != nil && (job.Schedule.State != "Disabled" || job.Status.LastExecution != nil || job.Status.Quarantine != nil)
+	return job != nil &&
+		(job.Schedule.State != "Disabled" || job.Status.LastExecution != nil || job.Status.Quarantine != nil)
 }

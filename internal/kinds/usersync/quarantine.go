@@ -23,7 +23,8 @@ func (d *diff) quarantineOf(job *graph.SyncJob) *v1alpha1.SyncQuarantine {
 	switch q := job.Status.Quarantine; {
 	case q != nil:
 		return &v1alpha1.SyncQuarantine{
-			Reason: converge.Clip(converge.Printable(q.Reason), 100), Error: q.Error.String(), CurrentBegan: stamp(q.CurrentBegan), NextAttempt: stamp(q.NextAttempt),
+			Reason: converge.Clip(converge.Printable(q.Reason), 100), Error: q.Error.String(),
+			CurrentBegan: stamp(q.CurrentBegan), NextAttempt: stamp(q.NextAttempt),
 		}
 	case job.Status.Code == v1alpha1.ReasonQuarantine:
 		return &v1alpha1.SyncQuarantine{Reason: "Unknown"}
@@ -54,7 +55,8 @@ func (d *diff) planQuarantine() {
 	case q == nil:
 		d.status.HeldQuarantine = nil
 	case released:
-		d.quarantine = converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show that the quarantine has ended.")
+		d.quarantine = converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for Graph to show that the quarantine has ended.")
 	case isApproved && !d.spec.Paused:
 		d.add(d.releaseChange(q, digest))
 	default:
@@ -81,7 +83,9 @@ func (d *diff) releaseChange(q *v1alpha1.SyncQuarantine, digest string) converge
 	}
 	change := d.about(converge.Update, "job", stepRun)
 	change.Verb, change.Withdraws = "restart", scope == graph.ForceDeletes
-	change.Fields = []converge.FieldChange{{Name: "quarantine", Old: q.Reason, New: "ended by a restart with " + string(scope)}}
+	change.Fields = []converge.FieldChange{{
+		Name: "quarantine", Old: q.Reason, New: "ended by a restart with " + string(scope),
+	}}
 	change.NotIdempotent, change.Checkpoint = true, true
 	change.Writes = []journal.KeyValue{{Key: quarantinePrefix + digest, Value: journal.Absent}}
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
@@ -99,13 +103,17 @@ func (d *diff) quarantineProblem(q *v1alpha1.SyncQuarantine) *converge.Problem {
 	var advice string
 	switch {
 	case q.Reason == tooManyDeletes && d.status.RestartPending:
-		advice, retry = "A cycle would have deleted or disabled too many accounts, and spec.allUsers has changed since.", "To have the job evaluate the new scope"
+		advice, retry = "A cycle would have deleted or disabled too many accounts, "+
+			"and spec.allUsers has changed since.", "To have the job evaluate the new scope"
 	case q.Reason == tooManyDeletes:
-		advice = "A cycle would have deleted or disabled at least spec.deletionThreshold accounts, so it did neither. " +
-			"If that is a mistake, bring the people back in scope, then restart provisioning in Entra or wait for Microsoft's next attempt."
+		advice = "A cycle would have deleted or disabled at least " +
+			"spec.deletionThreshold accounts, so it did neither. " +
+			"If that is a mistake, bring the people back in scope, " +
+			"then restart provisioning in Entra or wait for Microsoft's next attempt."
 		retry = "To carry out the deletions"
 	case q.Reason == escrowsPruned:
-		advice, retry = "Its first cycle met so many errors that it paused itself. Cure those in the provisioning log.", "To resume it"
+		advice, retry = "Its first cycle met so many errors that it paused itself. "+
+			"Cure those in the provisioning log.", "To resume it"
 	case q.Reason == "EncounteredQuarantineException":
 		advice = d.connectionAdvice()
 	case strings.Contains(q.Reason, "Escrow"):
@@ -132,5 +140,6 @@ func (d *diff) connectionAdvice() string {
 			advice = append(advice, side.advice(nil))
 		}
 	}
-	return "It could not reach the target. " + cmp.Or(strings.Join(advice, " "), "Test the connection on the configuration's provisioning page in Entra.")
+	return "It could not reach the target. " +
+		cmp.Or(strings.Join(advice, " "), "Test the connection on the configuration's provisioning page in Entra.")
 }

@@ -26,13 +26,15 @@ func (d *diff) recordApplication() *converge.Problem {
 		return awaiting("that the configuration is gone")
 	case d.app != nil && d.app.ID != status.ServicePrincipalID:
 		if status.ServicePrincipalID != "" {
-			d.env.Warnf("ConfigurationLeft", "The configuration %s is no longer managed, and is left as it is.", status.ServicePrincipalID)
+			d.env.Warnf("ConfigurationLeft",
+				"The configuration %s is no longer managed, and is left as it is.", status.ServicePrincipalID)
 		}
 		d.forgetConfiguration()
 		status.ServicePrincipalID, status.Created = d.app.ID, d.spec.ServicePrincipalID == ""
 	case d.app != nil || status.ServicePrincipalID == "":
 	case !reading.Ours && !d.env.Journal.StaysGone(applicationKey):
-		return converge.Waitf(v1alpha1.ReasonProgressing, "The configuration %s seems to be gone. Waiting to see whether it stays so.", status.ServicePrincipalID)
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"The configuration %s seems to be gone. Waiting to see whether it stays so.", status.ServicePrincipalID)
 	default:
 		d.forgetConfiguration()
 		if d.survey.own() != nil {
@@ -62,7 +64,8 @@ func (d *diff) recordJob() *converge.Problem {
 		d.status.JobID = d.job.ID
 	case d.job != nil || d.status.JobID == "":
 	case !reading.Ours && !d.env.Journal.StaysGone(jobKey):
-		return converge.Waitf(v1alpha1.ReasonProgressing, "The job %s seems to be gone. Waiting to see whether it stays so.", d.status.JobID)
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"The job %s seems to be gone. Waiting to see whether it stays so.", d.status.JobID)
 	default:
 		d.forgetJob()
 	}
@@ -102,7 +105,9 @@ func (d *diff) recordAssignments() (assigned map[string]bool) {
 
 // recordUsers keeps the id behind a UPN for as long as that user is assigned, so that a reverted edit finds it.
 func (d *diff) recordUsers(assigned map[string]bool) {
-	users := slices.DeleteFunc(slices.Clone(d.status.ResolvedUsers), func(user v1alpha1.ResolvedUser) bool { return !assigned[user.ID] })
+	users := slices.DeleteFunc(slices.Clone(d.status.ResolvedUsers), func(user v1alpha1.ResolvedUser) bool {
+		return !assigned[user.ID]
+	})
 	for _, name := range d.userNames() {
 		isPinned := slices.ContainsFunc(users, func(user v1alpha1.ResolvedUser) bool { return user.UPN == name })
 		if id := d.directory.users[name].Person.ID; isUPN(name) && !isPinned && assigned[id] {
@@ -113,7 +118,8 @@ func (d *diff) recordUsers(assigned map[string]bool) {
 	d.status.ResolvedUsers = users
 }
 
-// recordFilters keeps the filters that were found, until they are back. Under exclusive they stay on record, or it would remove them.
+// recordFilters keeps the filters that were found, until they are back.
+// Under exclusive they stay on record, or it would remove them.
 func (d *diff) recordFilters(settled bool) {
 	switch {
 	case !d.env.Enforcing:

@@ -67,7 +67,8 @@ func (c *scope) add(p principal, exists bool) {
 func (s *synchronization) scope() (c scope) {
 	for _, group := range s.spec.Groups {
 		id := group.ID.Lower()
-		c.add(principal{id: id, name: id, isGroup: true}, s.isAssigned(id) || !graph.IsNotFound(s.directory.groups[id].err))
+		c.add(principal{id: id, name: id, isGroup: true}, s.isAssigned(id) ||
+			!graph.IsNotFound(s.directory.groups[id].err))
 	}
 	for _, name := range s.userNames() {
 		if id := s.pinnedID(name); s.isAssigned(id) {
@@ -76,7 +77,9 @@ func (s *synchronization) scope() (c scope) {
 		}
 		found := s.directory.users[name]
 		exists := found.Err == nil || graph.ClassOf(found.Err) == graph.Denied
-		c.add(principal{id: cmp.Or(found.Person.ID, name), name: name, external: !isInternal(found.Person.User)}, exists)
+		c.add(principal{
+			id: cmp.Or(found.Person.ID, name), name: name, external: !isInternal(found.Person.User),
+		}, exists)
 	}
 	for _, assignment := range s.assignments {
 		switch {
@@ -99,7 +102,8 @@ func (c scope) missingProblem() *converge.Problem {
 		names = append(names, p.String())
 	}
 	return converge.Suspectf(v1alpha1.ReasonTargetNotFound,
-		"This tenant has no %s. Correct or remove that in spec.users or spec.groups; until then nobody is unassigned.", firstFew(names))
+		"This tenant has no %s. Correct or remove that in spec.users or spec.groups; "+
+			"until then nobody is unassigned.", firstFew(names))
 }
 
 // wantedMapping is the observed mapping with what the spec declares laid over it.
@@ -133,7 +137,8 @@ func filterGroups(filters []v1alpha1.ScopingFilter) (groups []graph.FilterGroup)
 		group := graph.FilterGroup{Name: fmt.Sprintf("tenantlink filter %d", i+1)}
 		for _, clause := range filter.Clauses {
 			group.Clauses = append(group.Clauses, graph.FilterClause{
-				Attribute: clause.Attribute, Operator: clause.Operator, Operand: graph.FilterOperand{Values: append([]string{}, clause.Values...)},
+				Attribute: clause.Attribute, Operator: clause.Operator,
+				Operand: graph.FilterOperand{Values: append([]string{}, clause.Values...)},
 			})
 		}
 		groups = append(groups, group)

@@ -30,7 +30,8 @@ func (s *synchronization) isMarked(app graph.SyncApplication) bool {
 
 // wantedName returns the name for a configuration of this object's. Without spec.displayName, the present one stays.
 func (s *synchronization) wantedName(present string) string {
-	return cmp.Or(s.spec.DisplayName, converge.Clip(markedName.ReplaceAllString(present, ""), 200), "Cross-tenant synchronization") + s.marker()
+	return cmp.Or(s.spec.DisplayName, converge.Clip(markedName.ReplaceAllString(present, ""), 200),
+		"Cross-tenant synchronization") + s.marker()
 }
 
 // targetOf returns the tenant that a configuration is for, by its settings or else its name. It may be unknown.
@@ -92,7 +93,9 @@ func (s *synchronization) takeSurvey(ctx context.Context, env *converge.Env) err
 }
 
 // examine costs no request for tenantlink's configurations of other targets, of which a mesh has many.
-func (s *synchronization) examine(ctx context.Context, env *converge.Env, app graph.SyncApplication) (candidate, error) {
+func (s *synchronization) examine(
+	ctx context.Context, env *converge.Env, app graph.SyncApplication,
+) (candidate, error) {
 	found := candidate{SyncApplication: app, target: targetOf(app, graph.SyncSettings{}), marked: s.isMarked(app)}
 	switch {
 	case app.ID == s.status.ServicePrincipalID:
@@ -114,7 +117,8 @@ func (s *synchronization) examine(ctx context.Context, env *converge.Env, app gr
 // own returns the marked configuration to use: one with a job before one without.
 func (v survey) own() *graph.SyncApplication {
 	for _, needsJob := range []bool{true, false} {
-		if i := slices.IndexFunc(v.found, func(c candidate) bool { return c.marked && (c.hasJob || !needsJob) }); i >= 0 {
+		willDo := func(c candidate) bool { return c.marked && (c.hasJob || !needsJob) }
+		if i := slices.IndexFunc(v.found, willDo); i >= 0 {
 			return &v.found[i].SyncApplication
 		}
 	}
@@ -148,10 +152,12 @@ func (s *synchronization) otherConfigurationProblem() *converge.Problem {
 		labels = append(labels, label(app))
 	}
 	problem := converge.Stallf(v1alpha1.ReasonOtherConfiguration,
-		"Another configuration synchronizes to tenant %s: %s. To manage it, set spec.servicePrincipalId to %s. Otherwise delete it in Entra.",
+		"Another configuration synchronizes to tenant %s: %s. "+
+			"To manage it, set spec.servicePrincipalId to %s. Otherwise delete it in Entra.",
 		s.targetID(), firstFew(labels), conflicting[0].ID)
 	if s.app != nil {
-		problem.Message += fmt.Sprintf(" To keep both, set spec.servicePrincipalId to %s, which is this object's.", s.app.ID)
+		problem.Message += fmt.Sprintf(" To keep both, set spec.servicePrincipalId to %s, which is this object's.",
+			s.app.ID)
 	}
 	return problem
 }
@@ -161,11 +167,13 @@ func (s *synchronization) otherConfigurationProblem() *converge.Problem {
 func (s *synchronization) checkIdentity() *converge.Problem {
 	switch target := targetOf(*s.app, s.settings); {
 	case !s.app.IsSync:
-		return converge.Stallf(v1alpha1.ReasonInvalidSpec, "The service principal %s is not a cross-tenant synchronization configuration. "+
-			"Set spec.servicePrincipalId to the object id of one.", s.app.ID)
+		return converge.Stallf(v1alpha1.ReasonInvalidSpec, "The service principal %s is not a cross-tenant "+
+			"synchronization configuration. Set spec.servicePrincipalId to the object id of one.", s.app.ID)
 	case target != "" && target != s.targetID():
-		return converge.Stallf(v1alpha1.ReasonInvalidSpec, "The configuration %s is for tenant %s, not for spec.targetTenantId, and is left alone. "+
-			"Set spec.servicePrincipalId to one for the right tenant, or correct the configuration in Entra.", label(*s.app), target)
+		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"The configuration %s is for tenant %s, not for spec.targetTenantId, and is left alone. "+
+				"Set spec.servicePrincipalId to one for the right tenant, or correct the configuration in Entra.",
+			label(*s.app), target)
 	default:
 		return nil
 	}

@@ -41,24 +41,33 @@ func (d *diff) warnings() (lines []string) {
 	}
 	slices.Sort(nested)
 	slices.Sort(foreign)
-	warn(len(nested) > 0, "Only direct members are synchronized, so those of these nested groups are not: %s. List them in spec.groups too.", firstFew(nested))
-	warn(len(unread) > 0, "The members of group %s cannot be read, so nested groups go unnoticed and unassigning it is held for approval. "+
-		"Grant GroupMember.Read.All, and Member.Read.Hidden for a hidden membership.", firstFew(unread))
-	warn(len(foreign) > 0 && !d.spec.AllUsers, "Assigned, but not by this object and not in the spec: %s. Add them to the spec, or set spec.exclusive to unassign them.", firstFew(foreign))
-	warn(len(masked) > 0, "Graph does not show the target of the configuration %s. Check in Entra that it is not for the same tenant.", firstFew(masked))
-	warn(len(odd) > 0, "Sent as it is, although it has several values or an operator that tenantlink does not know: %s. Give each value a filter of its own, "+
-		"and write operators as Microsoft does, such as NOT EQUALS.", firstFew(odd))
-	warn(!d.spec.AllUsers && len(d.want.wanted)+len(d.want.missing)+len(foreign) == 0, "Nobody is in scope. Give spec.groups, spec.users or spec.allUsers.")
+	warn(len(nested) > 0, "Only direct members are synchronized, so those of these nested groups are not: "+
+		"%s. List them in spec.groups too.", firstFew(nested))
+	warn(len(unread) > 0,
+		"The members of group %s cannot be read, so nested groups go unnoticed and unassigning it is held for "+
+			"approval. Grant GroupMember.Read.All, and Member.Read.Hidden for a hidden membership.", firstFew(unread))
+	warn(len(foreign) > 0 && !d.spec.AllUsers, "Assigned, but not by this object and not in the spec: "+
+		"%s. Add them to the spec, or set spec.exclusive to unassign them.", firstFew(foreign))
+	warn(len(masked) > 0, "Graph does not show the target of the configuration %s. "+
+		"Check in Entra that it is not for the same tenant.", firstFew(masked))
+	warn(len(odd) > 0, "Sent as it is, although it has several values or an operator that tenantlink does not know: "+
+		"%s. Give each value a filter of its own, and write operators as Microsoft does, such as NOT EQUALS.",
+		firstFew(odd))
+	warn(!d.spec.AllUsers && len(d.want.wanted)+len(d.want.missing)+len(foreign) == 0,
+		"Nobody is in scope. Give spec.groups, spec.users or spec.allUsers.")
 	if d.app != nil {
 		warn(!d.status.Created && d.spec.DisplayName != "" && d.spec.DisplayName != d.app.DisplayName,
-			"spec.displayName is ignored, because this object did not create the configuration %s. Remove the field.", label(*d.app))
+			"spec.displayName is ignored, because this object did not create the configuration %s. "+
+				"Remove the field.", label(*d.app))
 		warn(d.settings.HasTarget && targetOf(*d.app, d.settings) == "",
-			"Graph does not show the target of the configuration %s, so it is taken to be spec.targetTenantId. Check that in Entra.", label(*d.app))
+			"Graph does not show the target of the configuration %s, so it is taken to be spec.targetTenantId. "+
+				"Check that in Entra.", label(*d.app))
 	}
 	if d.job != nil {
 		filters := d.wantedMapping().Filters
 		warn(len(d.spec.Filters) == 0 && len(filters) > 0,
-			"The configuration has filters that the spec does not declare: %s. Add them to spec.filters, or set spec.exclusive and spec.filters: [] to remove them.", converge.Clip(describeFilters(filters), 250))
+			"The configuration has filters that the spec does not declare: %s. Add them to spec.filters, or set "+
+				"spec.exclusive and spec.filters: [] to remove them.", converge.Clip(describeFilters(filters), 250))
 		lines = append(lines, d.cycleWarnings()...)
 	}
 	return lines
@@ -71,9 +80,11 @@ func (d *diff) cycleWarnings() []string {
 	case last.CountEscrowed > 0:
 		where := "status.failedUsers names the first few."
 		if converge.IsRefusal(d.logErr) {
-			where = "Read the provisioning log in Entra, or grant ProvisioningLog.Read.All to have the first few named in status.failedUsers."
+			where = "Read the provisioning log in Entra, " +
+				"or grant ProvisioningLog.Read.All to have the first few named in status.failedUsers."
 		}
-		return []string{fmt.Sprintf("%s failed in the latest cycle, and Microsoft will try again. %s", converge.Count(int(last.CountEscrowed), "user"), where)}
+		return []string{fmt.Sprintf("%s failed in the latest cycle, and Microsoft will try again. %s",
+			converge.Count(int(last.CountEscrowed), "user"), where)}
 	case last.State == "Failed" && d.status.Job.Quarantine == nil:
 		return []string{"The latest cycle failed, and Microsoft will try again; see status.job.lastExecution."}
 	default:

@@ -146,8 +146,9 @@ spec:
                     is never renamed
                   rule: '!has(self.id) || !has(self.displayName)'
               servicePrincipal:
-                description: The service principal (enterprise application) that gets
-                  the policy. Immutable, but it may be named the other way.
+                description: |-
+                  The service principal (enterprise application) that gets the policy.
+                  Immutable, but it may be named the other way.
                 properties:
                   appId:
                     description: The application (client) id.

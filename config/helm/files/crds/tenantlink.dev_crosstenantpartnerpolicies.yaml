@@ -765,8 +765,9 @@ spec:
                 - Delete
                 type: string
               domain:
-                description: A verified domain of the partner. It is resolved once,
-                  to status.tenantId. Immutable, but tenantId may take its place.
+                description: |-
+                  A verified domain of the partner. It is resolved once, to status.tenantId.
+                  Immutable, but tenantId may take its place.
                 maxLength: 253
                 type: string
                 x-kubernetes-validations:

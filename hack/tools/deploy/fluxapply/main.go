@@ -70,5 +70,7 @@ func newManager() (*ssa.ResourceManager, error) {
 		return nil, err
 	}
 	poller := polling.NewStatusPoller(cluster, cluster.RESTMapper(), polling.Options{})
-	return ssa.NewResourceManager(cluster, poller, ssa.Owner{Field: "kustomize-controller", Group: "kustomize.toolkit.fluxcd.io"}), nil
+	return ssa.NewResourceManager(cluster, poller, ssa.Owner{
+		Field: "kustomize-controller", Group: "kustomize.toolkit.fluxcd.io",
+	}), nil
 }
