@@ -75,3 +75,16 @@ func TestARenameByPruningCostsOneWrite(t *testing.T) {
 		t.Errorf("writes: %v", writes)
 	}
 }
+
+func TestARestoredStatusWakesTheManager(t *testing.T) {
+	s := newScenario(t, sharedStack(t))
+	s.startManager()
+	s.applySamples(partnerSample)
+	s.waitAllReady()
+
+	partner := s.partner()
+	kubectl(t, s.cluster, "patch", "ctpp", partner.Name, "-n", s.name, "--subresource=status", "--type=merge",
+		"-p", `{"status":{"observedGeneration":3}}`)
+	kubectl(t, s.cluster, "wait", "ctpp", partner.Name, "-n", s.name, "--timeout=2m",
+		"--for=jsonpath={.status.observedGeneration}=1")
+}

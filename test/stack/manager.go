@@ -29,6 +29,8 @@ type ManagerOptions struct {
 	Binary string
 	// Graph defaults to the Stack's.
 	Graph *Emulator
+	// Endpoint is another spelling of the URL of Graph, such as one that Go sends through a proxy.
+	Endpoint string
 	// Args are further flags. They cannot replace the addresses, which stay on loopback.
 	Args []string
 	// Env is the whole environment.
@@ -71,11 +73,12 @@ func (s *Stack) StartManager(ctx context.Context, options ManagerOptions) (*Mana
 	probeAddress := net.JoinHostPort(loopback, probePort)
 	m := &Manager{MetricsAddress: net.JoinHostPort(loopback, metricsPort), exited: make(chan struct{})}
 	graph := cmp.Or(options.Graph, s.Graph)
+	endpoint := cmp.Or(options.Endpoint, graph.URL())
 	// A short grace keeps the tests of deletion quick.
 	args := slices.Concat([]string{"--handover-grace=1s"}, options.Args, []string{
 		"--namespace=" + namespace, "--metrics-bind-address=" + m.MetricsAddress,
 		"--health-probe-bind-address=" + probeAddress,
-		"--graph-endpoint=" + graph.URL(), "--login-endpoint=" + graph.URL(), "--ca-file=" + graph.CAFile,
+		"--graph-endpoint=" + endpoint, "--login-endpoint=" + endpoint, "--ca-file=" + graph.CAFile,
 	})
 	if err := s.launch(m, binary, token, args, options.Env); err != nil {
 		return nil, err

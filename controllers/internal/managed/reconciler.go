@@ -243,6 +243,10 @@ func (c *Reconciler) resume(ctx context.Context, obj v1alpha1.Object, mem *memor
 	if r == nil {
 		return c.newRun(obj, mem), nil
 	}
+	if !r.unsaved && status.WasRestored(r.saved, obj) {
+		// The run would write its own status over the restored record.
+		return c.newRun(obj, mem), nil
+	}
 	r.obj.SetResourceVersion(obj.GetResourceVersion())
 	r.obj.SetFinalizers(obj.GetFinalizers())
 	if r.isFor(obj) {

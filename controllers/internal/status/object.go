@@ -73,12 +73,27 @@ func AsksTheSame(a, b client.Object) bool {
 	return sameSpec && sameApprovals && v1alpha1.RequestsOf(a) == v1alpha1.RequestsOf(b)
 }
 
+// WasRestored reports whether someone has put a saved status over an object's own, as a backup tool does.
+// Such a status is for another generation than the object has, or became Ready or not Ready at an earlier time.
+func WasRestored(before, after client.Object) bool {
+	was, is := HealthOf(before), HealthOf(after)
+	forAnotherGeneration := is.ObservedGeneration != after.GetGeneration()
+	if forAnotherGeneration && is.ObservedGeneration != was.ObservedGeneration {
+		return true
+	}
+	if was.Ready() == nil || is.Ready() == nil {
+		return false
+	}
+	// The API server keeps whole seconds only.
+	return is.Ready().LastTransitionTime.Unix() < was.Ready().LastTransitionTime.Unix()
+}
+
 // NeedsWork passes what others do to an object, and not the operator's own writes of status and the finalizer.
 func NeedsWork() predicate.Predicate {
 	return predicate.Funcs{UpdateFunc: func(e event.UpdateEvent) bool {
 		before, after := e.ObjectOld, e.ObjectNew
 		lostFinalizer := HasFinalizer(before) && !HasFinalizer(after)
 		lostStatus := HealthOf(before).Ready() != nil && HealthOf(after).Ready() == nil
-		return !AsksTheSame(before, after) || lostFinalizer || lostStatus
+		return !AsksTheSame(before, after) || lostFinalizer || lostStatus || WasRestored(before, after)
 	}}
 }
