@@ -46,7 +46,7 @@ func TestChartInstallsUnderAnyName(t *testing.T) {
 	for release, namespace := range map[string]string{
 		"id.prod": "70421", "no": "no", "1e3": "1e3", "1tenantlink": "null", strings.Repeat("a", 42) + ".b": "0x1f",
 	} {
-		helm(t, cluster, "install", release, chart, "-n", namespace, "--create-namespace", "--set", "crds.install=false")
+		helm(t, cluster, "install", release, chart, "-n", namespace, "--create-namespace", "--set=crds.install=false")
 		found := kubectl(t, cluster, "get", "deployments,services,roles,rolebindings", "-n", namespace, "-o", "name")
 		if len(strings.Fields(found)) != 4 {
 			t.Errorf("release %s has these in %s:\n%s", release, namespace, found)
@@ -57,7 +57,8 @@ func TestChartInstallsUnderAnyName(t *testing.T) {
 		}
 		helm(t, cluster, "uninstall", release, "-n", namespace)
 	}
-	wantHelmRefusal(t, cluster, "put the key in quotes", "template", chart, "-f", valuesFile(t, "podLabels: {on: call}"))
+	values := valuesFile(t, "podLabels: {on: call}")
+	wantHelmRefusal(t, cluster, "put the key in quotes", "template", chart, "-f", values)
 }
 
 func TestChartRepeatsNothingThatValuesRepeat(t *testing.T) {
@@ -120,7 +121,8 @@ group: {enabled: %[1]t, displayName: Group, owner: a, tenants: {a: {id: %[2]s}}}
 
 func TestOrganizationChartWantsKeysAsText(t *testing.T) {
 	cluster := sharedStack(t)
-	const template = "displayName: Nordic\nowner: %s\ntenants: {se: {id: " + teamID + "}, %s: {id: " + portalID + "}}\n%s"
+	const template = "displayName: Nordic\nowner: %s\n" +
+		"tenants: {se: {id: " + teamID + "}, %s: {id: " + portalID + "}}\n%s"
 	for _, tc := range []struct{ owner, key, more, refusal string }{
 		{"se", "no", "", "tenants.false: YAML reads"},
 		{"on", "on", "", "put the key in quotes"},
