@@ -12,13 +12,14 @@ func TestEveryReadHasAShape(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	readName := regexp.MustCompile(`operation\{\s*Name:\s+"((?:get|list|find) [^"]+)"`)
 	reads := 0
 	for _, file := range files {
 		source, err := os.ReadFile(file)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, match := range regexp.MustCompile(`operation\{\s*Name: "((?:get|list|find) [^"]+)"`).FindAllSubmatch(source, -1) {
+		for _, match := range readName.FindAllSubmatch(source, -1) {
 			reads++
 			if _, known := ShapeOf(string(match[1])); !known {
 				t.Errorf("%s: add %q to replyShapes, so that the doctor can check its replies", file, match[1])
