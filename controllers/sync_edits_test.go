@@ -73,9 +73,9 @@ func TestARevertedEditOfASyncLeavesNoTrace(t *testing.T) {
 			const spec = "users: [$ada]"
 			sync := w.sync(spec).ready()
 			before := syncStatus(sync)
-			var other struct{ ServicePrincipal struct{ ID string } }
+			var other struct{ ServicePrincipal struct{ ObjectID string } }
 			w.must(json.Unmarshal([]byte(w.admin("POST", "/applicationTemplates/"+graph.SyncTemplateID+"/instantiate", `{"displayName":"Other"}`)), &other))
-			sync.edit(spec + ", mode: " + mode + ", servicePrincipalId: " + other.ServicePrincipal.ID)
+			sync.edit(spec + ", mode: " + mode + ", servicePrincipalId: " + other.ServicePrincipal.ObjectID)
 			w.runFor(time.Hour)
 			w.writes()
 			sync.edit(spec)

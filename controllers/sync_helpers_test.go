@@ -96,6 +96,12 @@ func (w *world) syncPath() string {
 	return "/servicePrincipals/" + w.configuration().ServicePrincipalID + "/synchronization"
 }
 
+func (w *world) applicationPath() string {
+	var principal struct{ AppID string }
+	w.must(json.Unmarshal([]byte(w.admin("GET", "/servicePrincipals/"+w.configuration().ServicePrincipalID, "")), &principal))
+	return "/applications(appId='" + principal.AppID + "')"
+}
+
 func (w *world) jobPath(principalID string) string {
 	path := "/servicePrincipals/" + principalID + "/synchronization/jobs"
 	var jobs struct{ Value []struct{ ID string } }
@@ -168,6 +174,7 @@ const (
 	startJob    = "POST /jobs/start"
 	pauseJob    = "POST /jobs/pause"
 	restartJob  = "POST /jobs/restart"
+	renameApp   = "PATCH /applications"
 	deleteJob   = "DELETE /jobs"
 	deleteApp   = "DELETE /applications"
 )

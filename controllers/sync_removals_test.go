@@ -224,17 +224,26 @@ func TestAnApprovalDoesNotForceDeletionsOfAnEarlierScope(t *testing.T) {
 }
 
 func TestOtherQuarantinesEndWithoutForcingDeletions(t *testing.T) {
-	for reason, impose := range map[string]func(*graphsim.Admin){
-		"QuarantinedOnDemand": func(a *graphsim.Admin) { a.QuarantineSync(madeByHand, "QuarantinedOnDemand") },
-		"EscrowsPruned":       func(a *graphsim.Admin) { a.PruneSyncEscrows(madeByHand) },
+	const withFailures = "QuarantineState,Escrows,Watermark"
+	for reason, scope := range map[string]string{
+		"QuarantinedOnDemand":                  "QuarantineState",
+		"EscrowsPruned":                        withFailures,
+		"EncounteredEscrowProportionThreshold": withFailures,
+		"EncounteredBaseEscrowThreshold":       withFailures,
 	} {
 		t.Run(reason, func(t *testing.T) {
 			w := newWorld(t, syncConsent, handMade("Old", ada))
-			impose(w.sim.Admin(contoso))
+			if reason == "EscrowsPruned" {
+				w.sim.Admin(contoso).PruneSyncEscrows(madeByHand)
+			} else {
+				w.sim.Admin(contoso).QuarantineSync(madeByHand, reason)
+			}
 			sync := w.sync("users: [$ada], servicePrincipalId: "+madeByHand).becomes("Quarantined!", reason)
 			w.staysQuiet(time.Hour)
 			sync.approveSync().ready()
-			w.sent("{criteria: {resetScope: QuarantineState}}")
+			w.sent("{criteria: {resetScope: '" + scope + "'}}")
+			w.runFor(syncCycle)
+			equal(w, "job", w.configuration().Job, "Active")
 		})
 	}
 }

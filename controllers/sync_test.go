@@ -72,11 +72,11 @@ func TestSyncRepairsDriftAndKeepsWhatItDoesNotDeclare(t *testing.T) {
 
 			w.admin("PUT", w.syncPath()+"/secrets", `{"value":[{"key":"AuthenticationType","value":"SyncPolicy"},{"key":"CompanyId","value":"$fabrikam"},
 				{"key":"SkipOutOfScopeDeletions","value":"True"},{"key":"SyncNotificationSettings","value":"{\"Enabled\":true,\"Recipients\":\"a@b.example\"}"}]}`)
-			w.admin("PATCH", "/servicePrincipals/"+w.configuration().ServicePrincipalID, `{"displayName":"Renamed"}`)
+			w.admin("PATCH", w.applicationPath(), `{"displayName":"Renamed"}`)
 			w.admin("POST", strings.TrimSuffix(w.schemaPath(), "schema")+"pause", "")
 			w.unassignByHand(ada)
 			w.runFor(11 * time.Minute)
-			w.syncWrote("PATCH", putSecrets, assignRole, startJob)
+			w.syncWrote(putSecrets, renameApp, assignRole, startJob)
 			w.contains(w.admin("GET", w.syncPath()+"/secrets", ""), "SkipOutOfScopeDeletions", "a@b.example", `DeleteThresholdValue\":500`)
 			equal(w, "name", w.configuration().DisplayName, "Renamed [tenantlink:"+fabrikam+"]")
 			w.hasAccounts(ada)
@@ -301,8 +301,7 @@ func TestSyncMakesAgainWhatSomeoneDeleted(t *testing.T) {
 	sync.request().becomes("Progressing", "seems to be gone").becomesWithin(5*time.Minute, "InSync")
 	w.syncWrote(createJob, putSchema, startJob)
 
-	_, after, _ := strings.Cut(w.admin("GET", "/servicePrincipals/"+w.configuration().ServicePrincipalID, ""), `"appId":"`)
-	w.admin("DELETE", "/applications(appId='"+after[:36]+"')", "")
+	w.admin("DELETE", w.applicationPath(), "")
 	sync.request().becomes("Progressing", "seems to be gone").becomesWithin(5*time.Minute, "InSync")
 	w.syncWrote(instantiate, createJob, putSecrets, putSchema, assignRole, assignRole, startJob)
 	w.hasAccounts(ada)

@@ -114,19 +114,18 @@ type ScopingFilter struct {
 // +kubebuilder:validation:XValidation:rule="!self.operator.startsWith('IS ') || !has(self.values) || size(self.values) == 0",message="an operator that starts with IS takes no values; remove them"
 // +kubebuilder:validation:XValidation:rule="!(self.operator in ['EQUALS', 'NOT EQUALS', 'REGEX MATCH', 'NOT REGEX MATCH']) || has(self.values) && size(self.values) > 0",message="give values to compare with; to test for an empty attribute, use IS NULL"
 type FilterClause struct {
-	// The attribute's name in the synchronization schema, such as department.
+	// The attribute's name in the synchronization schema, such as department or employeeOrgData.division.
 	// +kubebuilder:validation:MaxLength=256
-	// +kubebuilder:validation:XValidation:rule="self.matches('^[A-Za-z][A-Za-z0-9_]*$')",message="must be the name of an attribute, such as department; expressions are not supported"
+	// +kubebuilder:validation:XValidation:rule="self.matches('^[A-Za-z][-A-Za-z0-9_.:]*$')",message="must be the name of an attribute, such as department; expressions are not supported"
 	Attribute string `json:"attribute"`
 
-	// Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS
-	// FALSE, IS NULL or IS NOT NULL.
-	// Any other is sent with a warning.
+	// Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS FALSE, IS NULL, IS NOT NULL,
+	// ENDS_WITH, Includes, Greater_Than, Greater_Than_OR_EQUALS, & or !&. Any other is sent with a warning.
 	// +kubebuilder:validation:MinLength=1
 	// +kubebuilder:validation:MaxLength=64
 	Operator string `json:"operator"`
 
-	// What to compare with. Microsoft does not say what several values mean, so give each a filter of its own.
+	// What to compare with. Microsoft does not say what several values mean, so give one.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=20

@@ -63,3 +63,37 @@ func TestExportNeedsNoPermissionForSyncsUnlessAskedForThem(t *testing.T) {
 	w.run("", "export").expect(0, "note: Not looked for: cross-tenant synchronization")
 	w.run("", "export", "--only", "syncs").expect(1, "missing:", "Application.Read.All")
 }
+
+func TestExportOfASyncIsNeverWiderThanTheTenant(t *testing.T) {
+	filters := func(attributes ...string) string {
+		var groups []string
+		for _, attribute := range attributes {
+			groups = append(groups, `{"name":"x","clauses":[{"sourceOperandName":"`+attribute+`","operatorName":"EQUALS","targetOperand":{"values":["1"]}}]}`)
+		}
+		return "[" + strings.Join(groups, ",") + "]"
+	}
+	for _, test := range []struct {
+		name, old, replacement string
+		status                 int
+		says                   string
+	}{
+		{"a dotted attribute", `"groups":null`, `"groups":` + filters("employeeOrgData.costCenter", "city"), 0, "attribute: employeeOrgData.costCenter"},
+		{"a refused filter", `"groups":null`, `"groups":` + strings.Replace(filters("city", "department"), "EQUALS", "IS NULL", 1), 1, "Left out the whole object"},
+		{"a disabled mapping", `"enabled":true`, `"enabled":false`, 1, "mapping of users is disabled"},
+		{"a filter of another sort", `"categoryFilterGroups":null`, `"categoryFilterGroups":` + filters("city"), 1, "categoryFilterGroups"},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			w := newWorld(t, synchronizing, func(c *graphsim.Config) { c.Tenants[0].SyncConfigurations[0].AllUsers = true })
+			jobs := "/servicePrincipals/" + syncPrincipal + "/synchronization/jobs"
+			_, rest, _ := strings.Cut(string(w.admin(contoso, http.MethodGet, jobs, "")), `"id":"`)
+			job, _, _ := strings.Cut(rest, `"`)
+			path := jobs + "/" + job + "/schema"
+			w.admin(contoso, http.MethodPut, path, strings.Replace(string(w.admin(contoso, http.MethodGet, path, "")), test.old, test.replacement, 1))
+
+			result := w.run("", "export", "--only", "syncs").expect(test.status, test.says)
+			if written := strings.Contains(result.stdout, "allUsers: true"); written != (test.status == 0) {
+				t.Errorf("a manifest was written: %t\n%s", written, result.stdout)
+			}
+		})
+	}
+}

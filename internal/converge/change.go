@@ -69,6 +69,9 @@ type Change struct {
 	Apply func(ctx context.Context, env *Env) error
 	// SkipIfRejected lets the run go on with the other changes when Graph rejects this one.
 	SkipIfRejected bool
+	// Cosmetic marks a change that grants nothing and may be repeated, such as a new name. However it fails, the run
+	// goes on, and the failure is reported only when the object has no other problem.
+	Cosmetic bool
 	// Checkpoint saves status at once afterwards, because the reply holds something that no read can recover.
 	Checkpoint bool
 }

@@ -55,13 +55,19 @@ type Step string
 type Sequence []Step
 
 // Order sorts changes by their Step, and makes each wait for all the earlier steps.
+// A change without a Step comes last, and waits for nothing.
 func (s Sequence) Order(changes []Change) []Change {
-	ordered := slices.Clone(changes)
-	slices.SortStableFunc(ordered, func(a, b Change) int { return slices.Index(s, a.Step) - slices.Index(s, b.Step) })
-	for i, change := range ordered {
-		ordered[i].After = slices.Clip(s[:slices.Index(s, change.Step)])
+	var ordered, free []Change
+	for _, change := range changes {
+		if change.Step == "" {
+			free = append(free, change)
+			continue
+		}
+		change.After = slices.Clip(s[:slices.Index(s, change.Step)])
+		ordered = append(ordered, change)
 	}
-	return ordered
+	slices.SortStableFunc(ordered, func(a, b Change) int { return slices.Index(s, a.Step) - slices.Index(s, b.Step) })
+	return append(ordered, free...)
 }
 
 // From returns a step and those that follow it.

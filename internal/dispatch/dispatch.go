@@ -49,8 +49,8 @@ func Next(plan converge.Plan, past History, permits Permits) Decision {
 	var (
 		decision Decision
 		// These say why the first change that was ready in itself could not be sent.
-		braked, failing, delayed *converge.Problem
-		delayLeft                time.Duration
+		braked, failing, delayed, cosmetic *converge.Problem
+		delayLeft                          time.Duration
 	)
 	unfinished := stepsOf(plan.Changes)
 	for _, change := range plan.Changes {
@@ -64,6 +64,8 @@ func Next(plan converge.Plan, past History, permits Permits) Decision {
 		case change.Delay > past.Waited:
 			delayed = cmp.Or(delayed, converge.Waitf(v1alpha1.ReasonProgressing, "About to %s.", change))
 			delayLeft = cmp.Or(delayLeft, change.Delay-past.Waited)
+		case obstacle != nil && change.Cosmetic:
+			cosmetic = cmp.Or(cosmetic, obstacle)
 		case obstacle != nil:
 			failing = cmp.Or(failing, obstacle)
 		case change.Withdraws && permits.Count == 0:
@@ -86,7 +88,7 @@ func Next(plan converge.Plan, past History, permits Permits) Decision {
 	decision.Problem = cmp.Or(delayed, braked, failing)
 	decision.Recheck = delayLeft
 	if decision.Problem == nil {
-		decision.Problem = cmp.Or(plan.Problem, firstHold(plan.Changes), waitForOthers(decision.Later))
+		decision.Problem = cmp.Or(plan.Problem, firstHold(plan.Changes), cosmetic, waitForOthers(decision.Later))
 		decision.Recheck = plan.Recheck
 	}
 	return decision

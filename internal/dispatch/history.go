@@ -41,7 +41,7 @@ func (a *Attempts) NoteAccepted(change converge.Change) {
 	a.accepted[change.String()]++
 }
 
-// NoteRejected records that Graph rejected a change, which this run then does not send again.
+// NoteRejected records that a change failed without ending the run, which then does not send it again.
 func (a *Attempts) NoteRejected(change converge.Change, err error) {
 	if a.rejected == nil {
 		a.rejected = map[string]error{}

@@ -362,3 +362,16 @@ func TestBulkReadsCanBeTurnedOff(t *testing.T) {
 	equal(t, "classes", classes(w.a.Users(t.Context(), []string{alice, bob})), []Class{"", ""})
 	equal(t, "stats", w.Stats(), graphsim.Stats{RoundTrips: 102, Reads: 102, Tokens: 1})
 }
+
+func TestTheProvisioningLogIsPacedWithinItsOwnQuota(t *testing.T) {
+	w, ctx := newWorld(t, Options{}, nil), t.Context()
+	for range 30 {
+		noError(t, w.patiently(func() error {
+			_, err := w.a.ProvisioningFailures(ctx, "job")
+			return err
+		}))
+	}
+	_, err := w.a.ProvisioningFailures(ctx, "job")
+	failure(t, err, Paced)
+	must(w.a.Partners(ctx))(t)
+}

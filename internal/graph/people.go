@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tenantlink/tenantlink/internal/graph/internal/transport"
@@ -30,19 +31,23 @@ type PersonResult struct {
 // DirectMembers are the members of a group, without those of the groups inside it.
 type DirectMembers struct {
 	People []Person
-	// Groups are the names, or else the ids, of the groups inside it.
-	Groups []string
+	Groups []NestedGroup
 }
+
+// NestedGroup is a group that is a member of another.
+type NestedGroup struct{ ID, DisplayName string }
 
 // personQuery takes the names of properties, which are the caller's constants and never a user's text.
 func personQuery(properties []string) string {
-	query := userQuery
+	selected := strings.Split(strings.TrimPrefix(userQuery, "$select="), ",")
 	for _, property := range properties {
-		if !strings.Contains(strings.Replace(query, "=", ",", 1)+",", ","+property+",") {
-			query += "," + property
+		// A member of a property, such as employeeOrgData.division, comes with the whole property.
+		whole, _, _ := strings.Cut(property, ".")
+		if !slices.Contains(selected, whole) {
+			selected = append(selected, whole)
 		}
 	}
-	return query
+	return "$select=" + strings.Join(selected, ",")
 }
 
 // People is Users with further properties.
@@ -76,12 +81,13 @@ func (c *Client) AllPeople(ctx context.Context, properties []string) ([]Person, 
 func (c *Client) DirectMembers(ctx context.Context, groupID string, properties []string) (DirectMembers, error) {
 	var members DirectMembers
 	var err error
-	r := opDirectMembers.get("/groups/{group%2Did}/members", strings.ToLower(groupID)).Query(
-		personQuery(append([]string{"displayName"}, properties...)) + "&$top=999")
+	query := personQuery(append([]string{"displayName"}, properties...)) + "&$top=999"
+	r := opDirectMembers.get("/groups/{group%2Did}/members", strings.ToLower(groupID)).Query(query)
 	members.People, err = list(ctx, c, r, func(raw []byte) (Person, error) {
 		var member struct{ ID, DisplayName string }
 		kind, err := objectType(raw)
-		switch err = cmp.Or(err, unmarshal(raw, &member)); {
+		err = cmp.Or(err, unmarshal(raw, &member))
+		switch {
 		case err != nil:
 			return Person{}, err
 		case kind == "":
@@ -90,7 +96,7 @@ func (c *Client) DirectMembers(ctx context.Context, groupID string, properties [
 		case kind == "user" || kind == "agentUser":
 			return personParser(properties)(raw)
 		case kind == "group":
-			members.Groups = append(members.Groups, cmp.Or(member.DisplayName, member.ID))
+			members.Groups = append(members.Groups, NestedGroup{strings.ToLower(member.ID), member.DisplayName})
 		}
 		return Person{}, transport.ErrSkip
 	})
@@ -101,16 +107,28 @@ func personParser(properties []string) transport.Parser[Person] {
 	return func(raw []byte) (Person, error) {
 		var members map[string]any
 		user, err := parseUser(raw)
-		if err = cmp.Or(err, unmarshal(raw, &members)); err != nil || user.Opaque {
+		err = cmp.Or(err, unmarshal(raw, &members))
+		if err != nil || user.Opaque {
 			return Person{User: user}, err
 		}
 		person := Person{User: user, Properties: map[string]string{}}
 		for _, property := range properties {
-			person.Properties[property] = ""
-			if member := members[property]; member != nil {
-				person.Properties[property] = fmt.Sprint(member)
-			}
+			person.Properties[property] = textAt(members, property)
 		}
 		return person, nil
+	}
+}
+
+// textAt returns the value at a path such as employeeOrgData.division, or "" if there is none.
+func textAt(members map[string]any, path string) string {
+	name, rest, goesDeeper := strings.Cut(path, ".")
+	switch member := members[name]; {
+	case member == nil:
+		return ""
+	case goesDeeper:
+		inner, _ := member.(map[string]any)
+		return textAt(inner, rest)
+	default:
+		return fmt.Sprint(member)
 	}
 }

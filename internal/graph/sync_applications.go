@@ -1,8 +1,8 @@
 package graph
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
 	"net/http"
 	"net/url"
 	"slices"
@@ -19,11 +19,12 @@ const (
 	AdminCenterPrefix = "MTO_Sync_"
 
 	// SyncTemplateID is the application template of a configuration.
-	SyncTemplateID    = "518e5f48-1fc8-4c48-9387-9fdf28b0dfe7"
-	syncAppQuery      = "$select=id,appId,displayName,applicationTemplateId,appRoles"
-	writeApplications = applicationsWrite
-	readSyncApps      = readApplications + " (or, to create configurations and assign users, " + writeApplications + ")"
-	writeAssignments  = writeApplications + " (or AppRoleAssignment.ReadWrite.All with " + readApplications + ")"
+	SyncTemplateID     = "518e5f48-1fc8-4c48-9387-9fdf28b0dfe7"
+	syncAppQuery       = "$select=id,appId,displayName,applicationTemplateId,appRoles"
+	applicationByAppID = "/applications(appId='{appId}')"
+	writeApplications  = applicationsWrite
+	readSyncApps       = readApplications + " (or, to create configurations and assign users, " + writeApplications + ")"
+	writeAssignments   = writeApplications + " (or AppRoleAssignment.ReadWrite.All with " + readApplications + ")"
 )
 
 var (
@@ -83,33 +84,44 @@ func filterQuery(filter string) string {
 	return "$filter=" + strings.ReplaceAll(url.QueryEscape(filter), "+", "%20")
 }
 
-// CreateSyncApplication instantiates the template. Names are not unique: each call makes one.
-func (c *Client) CreateSyncApplication(ctx context.Context, name string) (SyncApplication, error) {
+// CreateSyncApplication instantiates the template, and returns the object id of the new service principal.
+// Names are not unique: each call makes one.
+func (c *Client) CreateSyncApplication(ctx context.Context, name string) (string, error) {
 	r := opInstantiate.get("/applicationTemplates/{template}/instantiate", SyncTemplateID)
-	app, err := fetch(ctx, c, withJSON(r, http.MethodPost, map[string]string{"displayName": name}),
-		func(raw []byte) (SyncApplication, error) {
-			var reply struct{ ServicePrincipal json.RawMessage }
-			if err := unmarshal(raw, &reply); err != nil {
-				return SyncApplication{}, err
-			}
-			return parseSyncApplication(reply.ServicePrincipal)
-		})
+	r = withJSON(r, http.MethodPost, map[string]string{"displayName": name})
+	id, err := fetch(ctx, c, r, parseInstantiated)
 	if failure, ok := AsError(err); ok && failure.Class == NotFound {
 		// Graph has been seen to answer 404 and create the application all the same.
 		failure.MaybeApplied = true
 	}
-	return app, err
+	return id, err
 }
 
-// RenameSyncApplication changes the name of a configuration's service principal.
-func (c *Client) RenameSyncApplication(ctx context.Context, id, name string) error {
-	r := opRenameSyncApp.request(c.principal(id).ToGetRequestInformation(ctx, nil))
+// parseInstantiated takes the id under either name. In this one reply, beta calls it objectId and v1.0 calls it id.
+func parseInstantiated(raw []byte) (string, error) {
+	var reply struct {
+		ServicePrincipal struct{ ObjectID, ID string }
+	}
+	if err := unmarshal(raw, &reply); err != nil {
+		return "", err
+	}
+	id := cmp.Or(reply.ServicePrincipal.ObjectID, reply.ServicePrincipal.ID)
+	if id == "" {
+		return "", errMissing("servicePrincipal.objectId")
+	}
+	return strings.ToLower(id), nil
+}
+
+// RenameSyncApplication changes the name of a configuration's application. The service principal's name follows it,
+// and cannot be changed by itself.
+func (c *Client) RenameSyncApplication(ctx context.Context, app SyncApplication, name string) error {
+	r := opRenameSyncApp.get(applicationByAppID, app.AppID)
 	return c.write(ctx, withJSON(r, http.MethodPatch, map[string]string{"displayName": name}))
 }
 
 // DeleteSyncApplication deletes a configuration's application, and with it the service principal.
 func (c *Client) DeleteSyncApplication(ctx context.Context, app SyncApplication) error {
-	return c.write(ctx, opDeleteSyncApp.get("/applications(appId='{appId}')", app.AppID).As(http.MethodDelete))
+	return c.write(ctx, opDeleteSyncApp.get(applicationByAppID, app.AppID).As(http.MethodDelete))
 }
 
 // Assignments lists the users and groups that are assigned to a configuration.

@@ -29,7 +29,7 @@ var (
 	opStartJob     = operation{Name: "start synchronization job", Permission: writeSync, Provisioning: true}
 	opPauseJob     = operation{Name: "pause synchronization job", Permission: writeSync, Provisioning: true}
 	opRestartJob   = operation{Name: "restart synchronization job", Permission: writeSync, Provisioning: true}
-	opListFailures = operation{Name: "list provisioning failures", Permission: logRead}
+	opListFailures = operation{Name: "list provisioning failures", Permission: logRead, Log: true}
 )
 
 // SyncJob is the provisioning job of a configuration. It is parsed without the
@@ -85,6 +85,8 @@ const (
 	ResetWatermark ResetScope = "Watermark"
 	// ResetQuarantine ends a quarantine.
 	ResetQuarantine ResetScope = "QuarantineState"
+	// ResetEscrows forgets which users have failed, and with them the count that leads to a quarantine.
+	ResetEscrows ResetScope = "Escrows"
 	// ForceDeletes carries out the deletions that the threshold has held.
 	ForceDeletes ResetScope = "ForceDeletes"
 )
@@ -143,12 +145,17 @@ func (c *Client) RestartSyncJob(ctx context.Context, principalID, jobID string, 
 // ProvisioningFailures returns the newest failures of a job, and no more than a page of them.
 func (c *Client) ProvisioningFailures(ctx context.Context, jobID string) ([]ProvisioningFailure, error) {
 	filter := "jobId eq '" + strings.ReplaceAll(jobID, "'", "''") + "' and provisioningStatusInfo/status eq 'failure'"
-	r := opListFailures.getAll("/auditLogs/provisioning").Query(filterQuery(filter) + "&$top=" + failurePage)
-	for position := (transport.Cursor{}); ; ctx = Urgent(ctx) {
-		if failures, err := transport.ReadPage(ctx, c.Client, r, &position, parseProvisioningFailure); err != nil ||
-			len(failures) > 0 || position.Done() {
+	// Microsoft does not say in which order the rows come unless one is asked for.
+	query := filterQuery(filter) + "&$orderby=activityDateTime%20desc&$top=" + failurePage
+	r := opListFailures.getAll("/auditLogs/provisioning").Query(query)
+	var position transport.Cursor
+	for {
+		failures, err := transport.ReadPage(ctx, c.Client, r, &position, parseProvisioningFailure)
+		if err != nil || len(failures) > 0 || position.Done() {
 			return failures, err
 		}
+		// An empty page can come before one with rows.
+		ctx = Urgent(ctx)
 	}
 }
 

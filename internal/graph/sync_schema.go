@@ -25,7 +25,11 @@ type SyncSchema struct {
 	UserMapping
 	// MapsUsers is false if the schema has no enabled mapping of users.
 	MapsUsers bool
-	raw       []byte
+	// DatesAndLists are the attributes of a user that the schema defines as dates or as multi-valued.
+	DatesAndLists []string
+	// HasOtherFilters says that the mapping of users is narrowed by more than Filters and Microsoft's own filter.
+	HasOtherFilters bool
+	raw             []byte
 }
 
 // UserMapping is the part of a schema that can be changed.
@@ -172,12 +176,12 @@ func parseSyncSchema(raw []byte) (SyncSchema, error) {
 	if outline.SynchronizationRules == nil {
 		return SyncSchema{}, errMissing("synchronizationRules")
 	}
-	_, users, err := openSchema(raw)
+	document, users, err := openSchema(raw)
 	if err != nil || users == nil {
 		return SyncSchema{raw: raw}, err
 	}
 	var mapping struct {
-		Scope struct{ Groups []FilterGroup }
+		Scope struct{ Groups, InputFilterGroups, CategoryFilterGroups []FilterGroup }
 	}
 	text, _ := json.Marshal(users) // It was JSON a moment ago.
 	if err := unmarshal(text, &mapping); err != nil {
@@ -187,8 +191,35 @@ func parseSyncSchema(raw []byte) (SyncSchema, error) {
 		UserType:          constantOf(users, "userType"),
 		ShowInAddressList: constantOf(users, "showInAddressList"), Filters: mapping.Scope.Groups,
 	}}
+	schema.DatesAndLists = datesAndLists(document)
+	schema.HasOtherFilters = len(mapping.Scope.CategoryFilterGroups) > 0 ||
+		slices.ContainsFunc(mapping.Scope.InputFilterGroups, isCustomInputFilter)
 	if lower := strings.ToLower(schema.ShowInAddressList); lower == "true" || lower == "false" {
 		schema.ShowInAddressList = lower
 	}
 	return schema, nil
+}
+
+// isCustomInputFilter reports whether a filter does more than keep external users out, as Microsoft's own does.
+func isCustomInputFilter(filter FilterGroup) bool {
+	return slices.ContainsFunc(filter.Clauses, func(clause FilterClause) bool {
+		return clause.Attribute != "alternativeSecurityIds" && clause.Attribute != "userState"
+	})
+}
+
+func datesAndLists(document schemaNode) (names []string) {
+	for _, directory := range objectsIn(document["directories"]) {
+		for _, definition := range objectsIn(directory["objects"]) {
+			if definition["name"] != "User" {
+				continue
+			}
+			for _, attribute := range objectsIn(definition["attributes"]) {
+				name, _ := attribute["name"].(string)
+				if attribute["type"] == "DateTime" || attribute["multivalued"] == true {
+					names = append(names, name)
+				}
+			}
+		}
+	}
+	return names
 }

@@ -53,11 +53,27 @@ type secretPair struct {
 
 // SyncSettings reads a configuration's secrets. The SDK has no request for that, and drops keys that it does not know.
 func (c *Client) SyncSettings(ctx context.Context, principalID string) (SyncSettings, error) {
-	pairs, err := list(ctx, c, opGetSecrets.get(secretsPath, strings.ToLower(principalID)),
-		func(raw []byte) (pair secretPair, err error) {
-			err = unmarshal(raw, &pair)
-			return pair, err
-		})
+	pairs, err := list(ctx, c, opGetSecrets.get(secretsPath, strings.ToLower(principalID)), parseSecret)
+	if IsNotFound(err) {
+		// Graph may answer 404 for as long as a configuration has no job. Such a one has no settings yet.
+		job, jobErr := c.SyncJob(Urgent(ctx), principalID)
+		if job == nil {
+			err = jobErr
+		}
+	}
+	if err != nil {
+		return SyncSettings{}, err
+	}
+	return settingsOf(pairs), nil
+}
+
+func parseSecret(raw []byte) (secretPair, error) {
+	var pair secretPair
+	err := unmarshal(raw, &pair)
+	return pair, err
+}
+
+func settingsOf(pairs []secretPair) SyncSettings {
 	all := map[string]string{}
 	for _, pair := range pairs {
 		if pair.Value != "" {
@@ -66,19 +82,21 @@ func (c *Client) SyncSettings(ctx context.Context, principalID string) (SyncSett
 	}
 	settings := SyncSettings{
 		HasTarget: all[secretTarget] != "" && all[secretAuthentication] != "",
-		AllUsers:  strings.EqualFold(all[secretSyncAll], "true"), all: all,
+		AllUsers:  strings.EqualFold(all[secretSyncAll], "true"),
+		all:       all,
 	}
 	if all[secretTarget] != maskedSecret {
 		settings.TargetTenantID = strings.ToLower(all[secretTarget])
 	}
 	// Microsoft's samples give these both as JSON values and as text.
 	notifications := settings.notifications()
-	if strings.EqualFold(strings.Trim(string(notifications["DeleteThresholdEnabled"]), `"`), "true") {
-		threshold, _ := strconv.ParseInt(strings.Trim(string(notifications["DeleteThresholdValue"]), `"`),
-			10, 32) // What is no number is off.
+	enabled := strings.Trim(string(notifications["DeleteThresholdEnabled"]), `"`)
+	number := strings.Trim(string(notifications["DeleteThresholdValue"]), `"`)
+	if strings.EqualFold(enabled, "true") {
+		threshold, _ := strconv.ParseInt(number, 10, 32) // What is no number is off.
 		settings.DeletionThreshold = int32(threshold)
 	}
-	return settings, err
+	return settings
 }
 
 // notifications returns the members of SyncNotificationSettings, or those of a new configuration.
@@ -140,6 +158,8 @@ const (
 	// EitherHasNotConsented is a failed policy check in words that name no side.
 	EitherHasNotConsented
 	TargetUnknown
+	// RedemptionIsOff says that one side, or both, does not redeem invitations automatically.
+	RedemptionIsOff
 )
 
 // SyncObstacleOf returns the obstacle that a refusal names anywhere in its body.
@@ -164,6 +184,8 @@ func obstacleIn(mentions func(lowerCaseWords string) bool) SyncObstacle {
 		return TargetHasNotConsented
 	case mentions("crosstenantsyncpolicycheckfailure"):
 		return EitherHasNotConsented
+	case mentions("b2bmanagementpolicycheckfailure"), mentions("auto-redemption of invitations"):
+		return RedemptionIsOff
 	case mentions("externaltenantnotfound"):
 		return TargetUnknown
 	default:

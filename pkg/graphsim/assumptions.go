@@ -163,6 +163,15 @@ type Assumptions struct {
 	CompanyIDMasked bool `json:"companyIdMasked"`
 	// SecretsReadNeedsWrite makes reading secrets need Synchronization.ReadWrite.All.
 	SecretsReadNeedsWrite bool `json:"secretsReadNeedsWrite"`
+	// SecretsNeedJob answers a read of secrets with 404 while the configuration has no job.
+	SecretsNeedJob bool `json:"secretsNeedJob"`
+	// NewSyncDenied answers calls to the provisioning service with 401 for three minutes after a configuration or its
+	// job is created.
+	NewSyncDenied bool `json:"newSyncDenied"`
+	// StaleUnassignNotFound answers the removal of a role assignment that is gone with 404, not 400.
+	StaleUnassignNotFound bool `json:"staleUnassignNotFound"`
+	// LogOldestFirst lists the provisioning log oldest first, unless $orderby says otherwise.
+	LogOldestFirst bool `json:"logOldestFirst"`
 	// OmittedSecretsKept keeps the secrets that a PUT leaves out.
 	OmittedSecretsKept bool `json:"omittedSecretsKept"`
 	// PartialSecretsDiscarded accepts and ignores a PUT of secrets that lacks

@@ -128,6 +128,9 @@ type User struct {
 	City       string `json:"city"`
 	Country    string `json:"country"`
 	EmployeeID string `json:"employeeId"`
+	// CostCenter and Division are the members of employeeOrgData.
+	CostCenter string `json:"costCenter"`
+	Division   string `json:"division"`
 }
 
 // Group is a group of users and other groups.

@@ -56,6 +56,7 @@ func (c *call) renderUser(u *User) object {
 		}
 		o["department"], o["jobTitle"], o["employeeId"] = orNull(u.Department), orNull(u.JobTitle), orNull(u.EmployeeID)
 		o["city"], o["country"] = orNull(u.City), orNull(u.Country)
+		o["employeeOrgData"] = object{"costCenter": orNull(u.CostCenter), "division": orNull(u.Division)}
 	}
 	return o
 }

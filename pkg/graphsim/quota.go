@@ -31,6 +31,12 @@ const sustainedShare = 0.83
 
 func (rt *route) inTeams() bool { return rt.pattern[0] == "teams" }
 
+func (rt *route) isLog() bool { return rt.pattern[0] == "auditLogs" }
+
+func logQuotas(*route) []quota {
+	return []quota{{name: "provisioning log", burst: 5, period: 10 * time.Second, cost: 1}}
+}
+
 func (c *call) teamsQuotas(rt *route) []quota {
 	period := time.Second
 	if c.assume.SustainedTeamsLimits {
@@ -103,7 +109,7 @@ func (c *call) resourceUnits(rt *route) int {
 }
 
 func (c *call) reportCost(rt *route, rep *reply) {
-	if !rt.inTeams() {
+	if !rt.inTeams() && !rt.isLog() {
 		rep.setHeader("x-ms-resource-unit", strconv.Itoa(c.resourceUnits(rt)))
 	}
 }
@@ -114,8 +120,11 @@ func (c *call) throttle(rt *route) *reply {
 		return nil
 	}
 	quotas := c.directoryQuotas
-	if rt.inTeams() {
+	switch {
+	case rt.inTeams():
 		quotas = c.teamsQuotas
+	case rt.isLog():
+		quotas = logQuotas
 	}
 	var longest time.Duration
 	var exceeded quota

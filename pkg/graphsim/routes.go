@@ -107,7 +107,8 @@ var routes = []route{
 
 	on("POST", "/applicationTemplates/*/instantiate", writeApplications, (*call).instantiate),
 	on("DELETE", "/applications/*", writeApplications, (*call).deleteApplication),
-	on("PATCH", "/servicePrincipals/*", writeApplications, onSyncApp((*call).renameSyncApp)),
+	on("PATCH", "/applications/*", writeApplications, (*call).renameApplication),
+	on("PATCH", "/servicePrincipals/*", writeApplications, onSyncApp((*call).patchSyncPrincipal)),
 	on("GET", roleAssignmentsPath, readApplications, listOfSyncApp((*call).listRoleAssignments)),
 	on("POST", roleAssignmentsPath, addRoleAssignments, onSyncApp((*call).addRoleAssignment)),
 	on("DELETE", roleAssignmentsPath+"/*", removeRoleAssignments, onSyncApp((*call).removeRoleAssignment)),

@@ -3,6 +3,8 @@ package graphsim
 import (
 	"net/http"
 	"strconv"
+	"strings"
+	"time"
 )
 
 type roleAssignment struct {
@@ -24,15 +26,25 @@ func (c *call) instantiate() *reply {
 	}
 	id := stableGUID("instantiated", c.tenant.id, strconv.Itoa(len(c.tenant.principals.keys)))
 	sp := c.tenant.addSyncApp(c.at, id, body.DisplayName)
+	sp.sync.createdAt = c.at.now
 	if c.assume.InstantiateAnswersNotFound {
 		return resourceNotFound(id)
 	}
+	application := object{"appId": sp.appID, "displayName": body.DisplayName, "applicationTemplateId": syncTemplateID}
+	applicationID := c.tenant.applications[sp.appID].ID
+	if c.version != "beta" {
+		return c.entity(http.StatusCreated, object{
+			"application": with(application, "id", applicationID), "servicePrincipal": c.renderPrincipal(sp),
+		})
+	}
+	// Beta answers in the form of the retired Azure AD Graph, with objectId for id and without appRoles.
 	return c.entity(http.StatusCreated, object{
-		"application": object{
-			"id": c.tenant.applications[sp.appID].ID, "appId": sp.appID,
-			"displayName": body.DisplayName, "applicationTemplateId": syncTemplateID,
+		"application": with(application, "objectId", applicationID),
+		"servicePrincipal": object{
+			"objectId": sp.id, "appId": sp.appID, "displayName": body.DisplayName, "appDisplayName": body.DisplayName,
+			"applicationTemplateId": syncTemplateID, "appOwnerTenantId": c.tenant.id,
+			"accountEnabled": true, "appRoleAssignmentRequired": true,
 		},
-		"servicePrincipal": c.renderPrincipal(sp),
 	})
 }
 
@@ -56,7 +68,7 @@ func onSyncApp(handle func(*call, *syncApp) *reply) func(*call) *reply {
 			return invented(http.StatusBadRequest, "BadRequest",
 				"The emulator serves this only for cross-tenant synchronization applications.")
 		}
-		return handle(c, sp.sync)
+		return c.unlessReplicating(sp.sync, handle)
 	})
 }
 
@@ -66,22 +78,68 @@ func listOfSyncApp(handle func(*call, *syncApp) *reply) func(*call) *reply {
 		if sp.sync == nil {
 			return c.page(0, nil)
 		}
-		return handle(c, sp.sync)
+		return c.unlessReplicating(sp.sync, handle)
 	})
 }
 
-func (c *call) renameSyncApp(app *syncApp) *reply {
+// replicationTime is how long Assumptions.NewSyncDenied lasts.
+const replicationTime = 3 * time.Minute
+
+// unlessReplicating runs a handler, unless Assumptions.NewSyncDenied has the provisioning service refuse the call.
+func (c *call) unlessReplicating(app *syncApp, handle func(*call, *syncApp) *reply) *reply {
+	isForProvisioning := c.token != nil && strings.Contains(fold(c.path), "/synchronization/")
+	isNew := c.at.now.Before(app.createdAt.Add(replicationTime))
+	if c.assume.NewSyncDenied && isForProvisioning && isNew {
+		return syncDenied()
+	}
+	return handle(c, app)
+}
+
+// decodeName reads a PATCH, of which the emulator supports only displayName.
+func (c *call) decodeName() (string, *reply) {
 	var body struct {
 		annotated
 		DisplayName string `json:"displayName"`
 	}
 	if refusal := c.decode(&body); refusal != nil {
-		return refusal
+		return "", refusal
 	}
 	if body.DisplayName == "" {
-		return invalidValue("displayName")
+		return "", invalidValue("displayName")
 	}
-	app.name.set(c.at, body.DisplayName)
+	return body.DisplayName, nil
+}
+
+// patchSyncPrincipal refuses any name but the application's.
+func (c *call) patchSyncPrincipal(app *syncApp) *reply {
+	name, refusal := c.decodeName()
+	if refusal != nil {
+		return refusal
+	}
+	if name != app.name.getOr(present, "") {
+		return inventedBadRequest("Property displayName on the service principal does not match the application object.")
+	}
+	return noContent()
+}
+
+// renameApplication renames the service principal too.
+func (c *call) renameApplication() *reply {
+	a := c.application()
+	if a == nil {
+		return resourceNotFound(c.args[0])
+	}
+	name, refusal := c.decodeName()
+	if refusal != nil {
+		return refusal
+	}
+	a.DisplayName = name
+	switch sp := c.tenant.principalsByAppID[a.AppID]; {
+	case sp == nil:
+	case sp.sync != nil:
+		sp.sync.name.set(c.at, name)
+	default:
+		sp.displayName = name
+	}
 	return noContent()
 }
 
@@ -162,5 +220,8 @@ func (c *call) removeRoleAssignment(app *syncApp) *reply {
 			return noContent()
 		}
 	}
-	return resourceNotFound(c.args[1])
+	if c.assume.StaleUnassignNotFound {
+		return resourceNotFound(c.args[1])
+	}
+	return refuse(http.StatusBadRequest, "Request_BadRequest", "EntitlementGrant being updated or deleted is not found.")
 }

@@ -41,6 +41,8 @@ type syncApp struct {
 	assignments table[roleAssignment] // by principal
 	job         cell[syncJob]
 	schema      cell[object]
+	// createdAt is when a request made the application, or its latest job.
+	createdAt time.Time
 	// jobsMade keeps the ids of successive jobs apart.
 	jobsMade int
 	engine   *syncEngine // of the present job

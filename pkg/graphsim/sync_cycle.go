@@ -1,6 +1,7 @@
 package graphsim
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -23,6 +24,9 @@ type syncEngine struct {
 	syncAll      bool
 	fullCycle    bool
 	forceDeletes bool
+	// standingFailures is the reason of a quarantine that a restart has ended without resetting the count of failures.
+	// The next cycle brings that quarantine back.
+	standingFailures string
 	// turn counts the cycles scheduled. Only the latest runs.
 	turn int
 }
@@ -55,6 +59,7 @@ func (s *Server) runCycle(at moment, app *syncApp, job syncJob) {
 	if cy.target, cy.result.failure = s.connect(app.source, app.secrets.getOr(present, nil)); cy.target != nil {
 		reason = cy.run(job.last == nil)
 	}
+	reason, app.engine.standingFailures = cmp.Or(reason, app.engine.standingFailures), ""
 	job.last, job.accounts = &cy.result, len(app.engine.linked)
 	next := at.now.Add(s.cfg.SyncInterval)
 	if reason == "" {

@@ -168,6 +168,7 @@ func (c *call) createJob(app *syncApp) *reply {
 	if refusal := c.checkConsentFirst(app.secrets.getOr(present, nil)); refusal != nil {
 		return refusal
 	}
+	app.createdAt = c.at.now
 	return c.entity(http.StatusCreated, c.renderJob(app.addJob(c.at)))
 }
 
@@ -219,7 +220,7 @@ func (c *call) pauseJob(app *syncApp, job syncJob) *reply {
 	return noContent()
 }
 
-func (c *call) restartJob(app *syncApp, _ syncJob) *reply {
+func (c *call) restartJob(app *syncApp, job syncJob) *reply {
 	var body struct {
 		Criteria struct {
 			ResetScope string `json:"resetScope"`
@@ -237,6 +238,11 @@ func (c *call) restartJob(app *syncApp, _ syncJob) *reply {
 	resets := func(scope string) bool { return len(scopes) == 0 || full || slices.Contains(scopes, scope) }
 	engine.fullCycle = engine.fullCycle || resets("Watermark")
 	engine.forceDeletes = slices.Contains(scopes, "ForceDeletes") || full && c.assume.StartReleasesDeletions
+	if resets("Escrows") {
+		engine.standingFailures = ""
+	} else if job.quarantine != nil && strings.Contains(job.quarantine.reason, "Escrow") {
+		engine.standingFailures = job.quarantine.reason
+	}
 	if full {
 		clear(engine.linked)
 	}

@@ -54,8 +54,26 @@ func (row logRow) render(position int) object {
 
 var logComparison = regexp.MustCompile(`^(jobId|servicePrincipal/id|provisioningStatusInfo/status) eq ` + literal + `$`)
 
-// listProvisioningLog answers newest first. Its $filter is comparisons joined by "and".
+// isLogOldestFirst reads $orderby.
+func (c *call) isLogOldestFirst() (bool, *reply) {
+	switch strings.Join(c.option("$orderby"), " ") {
+	case "":
+		return c.assume.LogOldestFirst, nil
+	case "activitydatetime", "activitydatetime asc":
+		return true, nil
+	case "activitydatetime desc":
+		return false, nil
+	default:
+		return false, invented(http.StatusBadRequest, "BadRequest", "The log can only be ordered by activityDateTime.")
+	}
+}
+
+// listProvisioningLog takes a $filter of comparisons joined by "and".
 func (c *call) listProvisioningLog() *reply {
+	oldestFirst, refusal := c.isLogOldestFirst()
+	if refusal != nil {
+		return refusal
+	}
 	wanted := map[string]string{}
 	if filter := c.query.Get("$filter"); filter != "" {
 		for comparison := range strings.SplitSeq(filter, " and ") {
@@ -70,6 +88,9 @@ func (c *call) listProvisioningLog() *reply {
 	rows := c.tenant.provisioningLog
 	return c.pageWhere(len(rows), func(object) bool { return true }, func(position int) object {
 		i := len(rows) - 1 - position
+		if oldestFirst {
+			i = position
+		}
 		row := rows[i]
 		has := map[string]string{
 			"jobId": row.jobID, "servicePrincipal/id": row.principalID, "provisioningStatusInfo/status": row.status(),

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"net/http"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,9 +53,13 @@ func defaultSchema(jobID string) object {
 	}
 	var attributes []object
 	for _, name := range append(mapped, "alternativeSecurityIds", "showInAddressList",
-		"userType", "userState", "companyName", "extensionAttribute1") {
+		"userType", "userState", "companyName", "extensionAttribute1",
+		"employeeOrgData.costCenter", "employeeOrgData.division") {
 		attributes = append(attributes, object{"name": name, "type": "String"})
 	}
+	attributes = append(attributes,
+		object{"name": "employeeHireDate", "type": "DateTime"},
+		object{"name": "proxyAddresses", "type": "String", "multivalued": true})
 	directory := func(name string) object {
 		return object{
 			"id": stableGUID(name), "name": name, "objects": []object{{"name": "User", "attributes": attributes}},
@@ -161,46 +164,6 @@ func (m objectMapping) matchingAttributes() []mappedAttribute {
 	return slices.DeleteFunc(slices.Clone(m.AttributeMappings), func(a mappedAttribute) bool {
 		return a.MatchingPriority == 0
 	})
-}
-
-// admits ORs the groups and ANDs their clauses.
-func (m objectMapping) admits(u *User) bool {
-	if isExternal(u) && len(m.Scope.InputFilterGroups) > 0 {
-		return false
-	}
-	return len(m.Scope.Groups) == 0 || slices.ContainsFunc(m.Scope.Groups, func(group filterGroup) bool {
-		return !slices.ContainsFunc(group.Clauses, func(clause filterClause) bool { return !clause.admits(u) })
-	})
-}
-
-var filterOperators = []string{
-	"EQUALS", "NOT EQUALS", "REGEX MATCH", "NOT REGEX MATCH", "IS TRUE", "IS FALSE", "IS NULL", "IS NOT NULL",
-}
-
-func (clause filterClause) admits(u *User) bool {
-	value := ""
-	if read := userAttributes[clause.SourceOperandName]; read != nil {
-		value = read(u)
-	}
-	if value == "" {
-		return clause.OperatorName == "IS NULL"
-	}
-	operator, negated := strings.CutPrefix(clause.OperatorName, "NOT ")
-	switch operator {
-	case "EQUALS":
-		return slices.Contains(clause.TargetOperand.Values, value) != negated
-	case "REGEX MATCH":
-		return slices.ContainsFunc(clause.TargetOperand.Values, func(pattern string) bool {
-			matched, _ := regexp.MatchString(pattern, value) // A pattern that Go cannot read matches nothing.
-			return matched
-		}) != negated
-	case "IS TRUE":
-		return value == "true"
-	case "IS FALSE":
-		return value == "false"
-	default:
-		return operator == "IS NOT NULL"
-	}
 }
 
 func (c *call) getSchema(app *syncApp, _ syncJob) *reply {

@@ -129,6 +129,10 @@ func (c *call) getSecrets(app *syncApp) *reply {
 	if c.assume.SecretsReadNeedsWrite && c.lacks(writeSync) != nil {
 		return syncDenied()
 	}
+	_, hasJob := app.job.get(c.at)
+	if c.assume.SecretsNeedJob && !hasJob {
+		return invented(http.StatusNotFound, "NotFound", "The application has no synchronization secrets.")
+	}
 	secrets, pairs := app.secrets.getOr(c.at, nil), []secretPair{}
 	for _, key := range slices.Sorted(maps.Keys(secrets)) {
 		pair := secretPair{key, secrets[key]}

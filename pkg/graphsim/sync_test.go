@@ -35,13 +35,15 @@ func (w *world) consent() *world {
 
 func (w *world) instantiated() *configuration {
 	w.t.Helper()
+	created := w.do(instantiate, `{"displayName":"Fabrikam"}`).is(201).body
+	id := parse[struct{ ServicePrincipal struct{ ObjectID string } }](w.t, created).ServicePrincipal.ObjectID
+	// The reply has no appRoles, and a client's read may lag.
+	_, body := w.Admin(contoso).Do("GET", "/servicePrincipals/"+id, "")
 	sp := parse[struct {
-		ServicePrincipal struct {
-			ID, AppID string
-			AppRoles  []struct{ ID string }
-		}
-	}](w.t, w.do(instantiate, `{"displayName":"Fabrikam"}`).is(201).body).ServicePrincipal
-	return &configuration{world: w, id: sp.ID, appID: sp.AppID, roleID: sp.AppRoles[0].ID, path: "/servicePrincipals/" + sp.ID}
+		AppID    string
+		AppRoles []struct{ ID string }
+	}](w.t, string(body))
+	return &configuration{world: w, id: id, appID: sp.AppID, roleID: sp.AppRoles[0].ID, path: "/servicePrincipals/" + id}
 }
 
 func (c *configuration) validate() response {
@@ -124,6 +126,25 @@ func init() {
 			got := w.do(instantiate, `{"displayName":"Fabrikam"}`)
 			equal(w.t, len(w.Admin(contoso).SyncConfigurations()), 1)
 			return got
+		}},
+		"SecretsNeedJob": {"200", "404", func(w *world) response {
+			w.instantiated().withJob().secrets().is(200)
+			return w.instantiated().secrets()
+		}},
+		"NewSyncDenied": {"200", "401", func(w *world) response {
+			c := w.instantiated()
+			w.clock.Step(3 * time.Minute)
+			return c.withJob().secrets()
+		}},
+		"StaleUnassignNotFound": {"400", "404", func(w *world) response {
+			c := w.instantiated()
+			path := c.path + "/appRoleAssignedTo/" + c.assign(jacob).is(201).text("id")
+			return c.unassign(jacob).do("DELETE " + path)
+		}},
+		"LogOldestFirst": {`200 {"value":[{"provisioningAction":"delete"}]}`, `200 {"value":[{"provisioningAction":"create"}]}`, func(w *world) response {
+			w.running(5, jacob).unassign(jacob).afterCycle()
+			w.do("GET /auditLogs/provisioning?$top=1&$orderby=activityDateTime%20desc").is(200, `{"value":[{"provisioningAction":"delete"}]}`)
+			return w.do("GET /auditLogs/provisioning?$top=1")
 		}},
 		"AssignLagsInstantiate": {"201", "404", func(w *world) response {
 			w.SetReadLag(time.Minute)
@@ -341,4 +362,30 @@ func TestSeededSyncConfiguration(t *testing.T) {
 			t.Errorf("got %v, want an error about %s", err, field)
 		}
 	}
+}
+
+func TestAConfigurationIsRenamedThroughItsApplication(t *testing.T) {
+	c := newWorld(t, nil).instantiated()
+	c.do("PATCH "+c.path, `{"displayName":"New"}`).is(400)
+	c.do("PATCH /applications(appId='"+c.appID+"')", `{"displayName":"New"}`).is(204)
+	c.do("GET "+c.path).is(200, `{"displayName":"New"}`)
+}
+
+func TestAQuarantineOverFailuresComesBackUnlessTheyAreReset(t *testing.T) {
+	c := newWorld(t, nil).running(5, jacob)
+	c.Admin(contoso).QuarantineSync(c.id, "EncounteredEscrowProportionThreshold")
+	c.restart("QuarantineState")
+	c.do("GET "+c.job).is(200, `{"status":{"code":"Quarantine"}}`)
+	c.restart("QuarantineState, Escrows")
+	c.do("GET "+c.job).is(200, `{"status":{"code":"Active"}}`)
+}
+
+func TestTheProvisioningLogHasAQuotaOfItsOwn(t *testing.T) {
+	w := newWorld(t, nil)
+	w.SetRateLimits(true)
+	for range 5 {
+		w.do("GET /auditLogs/provisioning").is(200)
+	}
+	w.do("GET /auditLogs/provisioning").is(429)
+	w.do("GET " + partners).is(200)
 }

@@ -53,7 +53,8 @@ func (r *run) sendBatch(ctx context.Context) error {
 // noteOutcome records Graph's answer to a change. It returns an error if the run cannot go on.
 func (r *run) noteOutcome(ctx context.Context, change converge.Change, err error) error {
 	failure, fromGraph := graph.AsError(err)
-	mayBeMade := fromGraph && failure.MaybeApplied
+	// An unknown outcome makes other changes wait, which a cosmetic change is not worth.
+	mayBeMade := fromGraph && failure.MaybeApplied && !change.Cosmetic
 	if mayBeMade || ctx.Err() != nil {
 		r.mem.unknown.Raise(r.env.Now)
 	}
@@ -65,7 +66,7 @@ func (r *run) noteOutcome(ctx context.Context, change converge.Change, err error
 		}
 	case errors.Is(err, converge.ErrRecorded):
 		status.Emit(r.config.Events, r.obj, status.Warning("WriteFailed", fmt.Sprintf("Could not %s: %s", change, err)))
-	case change.SkipIfRejected && graph.ClassOf(err) == graph.Rejected:
+	case change.SkipIfRejected && graph.ClassOf(err) == graph.Rejected, change.Cosmetic && ctx.Err() == nil:
 		r.attempts.NoteRejected(change, err)
 	default:
 		r.writeFailed = true

@@ -116,11 +116,15 @@ func (e *exporter) manifest(d *draft, name string) ([]byte, error) {
 // an entry of a list of people or tenants, or a whole setting.
 var optionalPart = regexp.MustCompile(`^(?:spec\.(members|tenants)\[(\d+)\]|spec\.templates\.\w+\.\w+|spec\.\w+)`)
 
+// narrowsTheRest matches what limits the object's other fields. Without it, or a part of it, a manifest would grant
+// more than the tenant does or take accounts away, so the whole object is left out.
+var narrowsTheRest = regexp.MustCompile(`^spec\.filters\b`)
+
 // leaveOut removes the part that holds a field, and reports whether that was possible.
 func leaveOut(fields map[string]any, field string) (part string, ok bool) {
 	const whole = "the whole object"
 	match := optionalPart.FindStringSubmatch(field)
-	if match == nil {
+	if match == nil || narrowsTheRest.MatchString(field) {
 		return whole, false
 	}
 	if list := match[1]; list != "" {

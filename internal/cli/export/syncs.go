@@ -48,6 +48,9 @@ func (e *exporter) sync(ctx context.Context, app graph.SyncApplication) []draft 
 	case found.Spec.TargetTenantID == "":
 		return onlyGap("Left out " + label +
 			": Graph does not show its target. Write a CrossTenantSync with its servicePrincipalId by hand.")
+	case found.Narrower != "":
+		return onlyGap("Left out " + label + ": " + found.Narrower +
+			", so a manifest would admit more people than the tenant does.")
 	}
 	title := found.Title
 	if strings.HasPrefix(title, graph.AdminCenterPrefix) {

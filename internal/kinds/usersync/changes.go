@@ -32,25 +32,26 @@ func (d *diff) createApplicationChange() converge.Change {
 	change.NotIdempotent, change.Checkpoint = true, true
 	change.Writes = []journal.KeyValue{{Key: applicationKey, Value: journal.Present}}
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
-		app, err := env.Graph.CreateSyncApplication(ctx, name)
+		id, err := env.Graph.CreateSyncApplication(ctx, name)
 		if err == nil {
-			d.original.status.ServicePrincipalID, d.original.status.Created = app.ID, true
+			d.original.status.ServicePrincipalID, d.original.status.Created = id, true
 		}
 		return err
 	}
 	return change
 }
 
+// renameChange has no Step, so that no other change waits for a name.
 func (d *diff) renameChange(name string) converge.Change {
 	return converge.Change{
 		Action:   converge.Update,
 		Subject:  "synchronization configuration " + d.app.ID,
 		Mentions: converge.Mentioning(graph.ServicePrincipalObject, d.app.ID),
 		Fields:   []converge.FieldChange{{Name: "displayName", Old: d.app.DisplayName, New: name}},
-		Step:     stepApplication,
+		Cosmetic: true,
 		Writes:   []journal.KeyValue{{Key: nameKey, Value: converge.Digest(name)}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
-			return env.Graph.RenameSyncApplication(ctx, d.app.ID, name)
+			return env.Graph.RenameSyncApplication(ctx, *d.app, name)
 		},
 	}
 }
@@ -65,7 +66,7 @@ func (d *diff) deleteApplicationChange(app graph.SyncApplication, key string) co
 		Writes:    []journal.KeyValue{{Key: key, Value: journal.Absent}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			d.original.survey.done = false
-			return env.Graph.DeleteSyncApplication(ctx, app)
+			return awaitIfGone(env.Graph.DeleteSyncApplication(ctx, app), "the configuration")
 		},
 	}
 }
@@ -189,7 +190,7 @@ func (d *diff) unassignChange(assignment graph.Assignment) converge.Change {
 		Withdraws: true,
 		Writes:    []journal.KeyValue{{Key: assignmentPrefix + assignment.PrincipalID, Value: journal.Absent}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
-			return env.Graph.Unassign(ctx, d.app.ID, assignment.ID)
+			return awaitIfGone(env.Graph.Unassign(ctx, d.app.ID, assignment.ID), "the assignment of "+p.String())
 		},
 	}
 }

@@ -33,6 +33,7 @@ func (s *synchronization) sidesOf(env *converge.Env, obstacle graph.SyncObstacle
 	return map[graph.SyncObstacle][]side{
 		graph.SourceHasNotConsented: {source}, graph.TargetHasNotConsented: {target},
 		graph.EitherHasNotConsented: {source, target},
+		graph.RedemptionIsOff:       {source, {"target", s.targetID(), env.TenantID, []string{inboundConsent}}},
 	}[obstacle]
 }
 
@@ -127,15 +128,4 @@ func (s *synchronization) explainObstacle(ctx context.Context, env *converge.Env
 	}
 	return converge.Waitf(v1alpha1.ReasonWaitingForTarget,
 		"Waiting for both tenants to consent. %s", strings.Join(advice, " "))
-}
-
-// explainReplication takes a 404 for lag at first: a new application has been refused for over five minutes.
-func explainReplication(err error) error {
-	if !graph.IsNotFound(err) {
-		return err
-	}
-	problem := *converge.Explain(err)
-	problem.AtFirst = converge.Waitf(v1alpha1.ReasonProgressing,
-		"Waiting for the configuration to replicate in Entra.").Because(err)
-	return &problem
 }

@@ -74,7 +74,7 @@ func (s *synchronization) countLosses(c scope, n narrowing) losses {
 		if keeps == unsure {
 			return losses{uncountable: "The operator cannot tell whom the filters admit. " +
 				"That takes the permission User.Read.All, attributes that are plain properties of a user, " +
-				"Microsoft's usual operators, one value in a clause, and patterns anchored with ^ and $."}
+				"Microsoft's operators, one value in a clause, and patterns anchored with ^ and $."}
 		}
 		if keeps == no {
 			lost.count++

@@ -39,7 +39,9 @@ func (s *synchronization) Diff(env *converge.Env) converge.Result {
 	return converge.DiffOnCopy(s.obj, env, func(obj *v1alpha1.CrossTenantSync, env *converge.Env) converge.Plan {
 		d := &diff{synchronization: *s, original: s, env: env}
 		d.obj, d.spec, d.status = obj, &obj.Spec, &obj.Status
-		return d.plan()
+		plan := d.plan()
+		s.explainDenials(plan.Changes)
+		return plan
 	})
 }
 
@@ -62,7 +64,11 @@ func (d *diff) plan() converge.Plan {
 	plan := d.planConfiguration()
 	plan.Changes = steps.Order(plan.Changes)
 	allMatches := plan.Problem == nil && len(plan.Changes) == 0 && !d.lagging
-	if allMatches {
+	switch {
+	case allMatches && d.log.isOutstanding():
+		// Without a digest, the next check is a full one, and reads the log.
+		plan.Recheck = d.log.retryAfter()
+	case allMatches:
 		d.status.CheckedDigest, plan.Recheck = d.digest(), d.firstCycleRecheck()
 	}
 	return plan
@@ -87,7 +93,7 @@ func (d *diff) planConfiguration() converge.Plan {
 	blocker := cmp.Or(d.otherConfigurationProblem(), d.obstacle)
 	if blocker != nil && !d.started {
 		// A set-up that has not begun to synchronize goes no further.
-		return converge.Plan{Problem: blocker}
+		return converge.Plan{Problem: blocker, Warnings: d.filterWarnings()}
 	}
 	d.planApplication()
 	if d.spec.Paused && d.running {

@@ -21,6 +21,8 @@ type Description struct {
 	Notes []string
 	// HasJob is false for a configuration that was never set up.
 	HasJob bool
+	// Narrower says in what way the configuration admits fewer people than any spec can say. It is empty otherwise.
+	Narrower string
 }
 
 // Describe reads a configuration for the export command.
@@ -53,6 +55,12 @@ func Describe(ctx context.Context, client *graph.Client, app graph.SyncApplicati
 		d.describeAssignments(assignments)
 	}
 	d.describeMapping(schema.UserMapping)
+	switch {
+	case !schema.MapsUsers:
+		d.Narrower = "its mapping of users is disabled"
+	case schema.HasOtherFilters:
+		d.Narrower = "its schema has inputFilterGroups or categoryFilterGroups of its own"
+	}
 	return d, nil
 }
 

@@ -3,23 +3,19 @@ package usersync
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-// userProperties are the attributes of a schema that are plain properties of a user in Graph.
+// userProperties are the attributes of a schema that are properties of a user in Graph, under the same name.
 var userProperties = []string{
 	"accountEnabled", "city", "companyName", "country", "department",
 	"displayName", "employeeId", "employeeType", "givenName", "jobTitle",
 	"mail", "mailNickname", "postalCode", "preferredLanguage", "state",
 	"streetAddress", "surname", "usageLocation", "userPrincipalName",
-}
-
-var knownOperators = []string{
-	"EQUALS", "NOT EQUALS", "REGEX MATCH", "NOT REGEX MATCH", "IS TRUE", "IS FALSE", "IS NULL", "IS NOT NULL",
+	"employeeOrgData.costCenter", "employeeOrgData.division",
 }
 
 // propertyOf returns the property of a user that an attribute is read from, or "".
@@ -72,88 +68,6 @@ func admittedByBoth(present, wanted []graph.FilterGroup) (both []graph.FilterGro
 		}
 	}
 	return both
-}
-
-// answer is ordered so that min is AND and max is OR.
-type answer int
-
-const (
-	no answer = iota
-	unsure
-	yes
-)
-
-func answerOf(holds bool) answer {
-	if holds {
-		return yes
-	}
-	return no
-}
-
-// filterMatcher predicts whom Microsoft's filters admit. Where their rules are not documented, it is unsure.
-type filterMatcher struct {
-	filters  []graph.FilterGroup
-	patterns map[string]*regexp.Regexp
-}
-
-func newFilterMatcher(filters []graph.FilterGroup) filterMatcher {
-	return filterMatcher{filters, map[string]*regexp.Regexp{}}
-}
-
-func (m filterMatcher) admits(person graph.Person) answer {
-	anyFilter := answerOf(len(m.filters) == 0)
-	for _, filter := range m.filters {
-		allClauses := yes
-		for _, clause := range filter.Clauses {
-			allClauses = min(allClauses, m.holds(clause, person))
-		}
-		anyFilter = max(anyFilter, allClauses)
-	}
-	return anyFilter
-}
-
-func (m filterMatcher) holds(clause graph.FilterClause, person graph.Person) answer {
-	value, readable := person.Properties[propertyOf(clause.Attribute)]
-	switch {
-	case !readable || !slices.Contains(knownOperators, clause.Operator):
-		return unsure
-	case value == "":
-		return answerOf(clause.Operator == "IS NULL")
-	case strings.HasPrefix(clause.Operator, "IS "):
-		return answerOf(clause.Operator == "IS NOT NULL" ||
-			strings.EqualFold(clause.Operator, "IS "+value) && clause.Operator != "IS NULL")
-	}
-	// Whether several values mean any or all, and whether a pattern must match the whole value, is not documented.
-	var readings []answer
-	for _, operand := range clause.Operand.Values {
-		if strings.HasSuffix(clause.Operator, "EQUALS") {
-			readings = append(readings, answerOf(value == operand))
-		} else {
-			readings = append(readings, m.matches(operand, value), m.matches("^(?:"+operand+")$", value))
-		}
-	}
-	readings = slices.Compact(readings)
-	switch {
-	case len(readings) != 1:
-		return unsure
-	case strings.HasPrefix(clause.Operator, "NOT "):
-		return yes - readings[0]
-	default:
-		return readings[0]
-	}
-}
-
-// matches is unsure of a pattern that Go cannot read, which may be valid in .NET.
-func (m filterMatcher) matches(pattern, value string) answer {
-	compiled, seen := m.patterns[pattern]
-	if !seen {
-		compiled, _ = regexp.Compile(pattern)
-		m.patterns[pattern] = compiled
-	}
-	if compiled == nil {
-		return unsure
-	}
-	return answerOf(compiled.MatchString(value))
 }
 
 func describeFilters(filters []graph.FilterGroup) string {

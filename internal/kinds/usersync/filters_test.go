@@ -6,7 +6,8 @@ import (
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
 
-var seller = graph.Person{Properties: map[string]string{"department": "Sales", "city": "", "accountEnabled": "true", "officeLocation": "1"}}
+var seller = graph.Person{Properties: map[string]string{"department": "Sales", "city": "", "accountEnabled": "true", "officeLocation": "1",
+	"employeeId": "12", "mail": "ann@contoso.example", "employeeOrgData.division": "North"}}
 
 func clause(attribute, operator string, values ...string) graph.FilterClause {
 	return graph.FilterClause{Attribute: attribute, Operator: operator, Operand: graph.FilterOperand{Values: values}}
@@ -28,6 +29,23 @@ func TestWhatAClauseAdmits(t *testing.T) {
 		{clause("department", "REGEX MATCH", "ale"), unsure},
 		{clause("department", "NOT REGEX MATCH", "(?!x)"), unsure},
 		{clause("department", "INCLUDES", "Sales"), unsure},
+		{clause("department", "Includes", "ale"), yes},
+		{clause("department", "Includes", "ALE"), no},
+		{clause("mail", "ENDS_WITH", "@contoso.example"), yes},
+		{clause("mail", "ENDS_WITH", "@fabrikam.example"), no},
+		{clause("mail", "ENDS_WITH", "@Contoso.example"), unsure},
+		{clause("employeeId", "Greater_Than", "9"), yes},
+		{clause("employeeId", "Greater_Than", "12"), no},
+		{clause("employeeId", "Greater_Than_OR_EQUALS", "12"), yes},
+		{clause("employeeId", "Greater_Than_OR_EQUALS", "100"), no},
+		{clause("department", "Greater_Than", "1"), unsure},
+		{clause("department", "&", "Legal, Sales"), yes},
+		{clause("department", "&", "Sal"), no},
+		{clause("department", "!&", "Legal, Sales"), no},
+		{clause("department", "!&", "Legal"), yes},
+		{clause("employeeId", "&", "4"), unsure},
+		{clause("city", "!&", "Oslo"), no},
+		{clause("employeeOrgData.division", "EQUALS", "North"), yes},
 		{clause("department", "IS NULL"), no},
 		{clause("department", "IS NOT NULL"), yes},
 		{clause("city", "NOT EQUALS", "Oslo"), no},

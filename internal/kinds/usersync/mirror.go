@@ -1,9 +1,6 @@
 package usersync
 
 import (
-	"cmp"
-	"slices"
-	"strings"
 	"time"
 
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -11,10 +8,7 @@ import (
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
-	"github.com/tenantlink/tenantlink/internal/graph"
 )
-
-const maxFailedUsers = 10
 
 var codeMessages = map[string]string{
 	v1alpha1.ReasonNotConfigured: "There is no job, or it has no target yet.",
@@ -22,16 +16,6 @@ var codeMessages = map[string]string{
 	v1alpha1.ReasonActive:        "The job runs a cycle about every 40 minutes.",
 	v1alpha1.ReasonPaused:        "The job is paused, or has not been started.",
 	v1alpha1.ReasonQuarantine:    "Microsoft has quarantined the job; see status.job.quarantine.",
-}
-
-var userCures = map[string]string{
-	"AzureActiveDirectoryForbidden": "Have the target allow " +
-		"invitations in its external collaboration settings.",
-	"AzureDirectoryB2BManagementPolicyCheckFailure": "Set spec." + inboundConsent +
-		" in the target's CrossTenantPartnerPolicy, and spec." + outboundConsent + " in the source's.",
-	"InvitationCreationFailureAmbiguousUser": "Another user of the target has the same mail address; " +
-		"remove it from one of them.",
-	"AzureActiveDirectoryQuotaLimitExceeded": "The target's directory is full; have its quota raised.",
 }
 
 func stamp(t time.Time) *metav1.Time {
@@ -86,31 +70,6 @@ func (d *diff) lastExecution() *v1alpha1.SyncExecution {
 		}
 	}
 	return seen
-}
-
-// mirrorFailures names the users of the newest failures. The log also holds those of users who have since been cured.
-func (d *diff) mirrorFailures() {
-	if d.logErr != nil && !converge.IsRefusal(d.logErr) {
-		return
-	}
-	var failed []v1alpha1.FailedUser
-	for _, failure := range d.failures {
-		isNamed := slices.ContainsFunc(failed, func(user v1alpha1.FailedUser) bool { return user.ID == failure.UserID })
-		if !isNamed && int64(len(failed)) < min(d.job.Status.LastExecution.CountEscrowed, maxFailedUsers) {
-			failed = append(failed, failedUser(failure))
-		}
-	}
-	slices.SortFunc(failed, func(a, b v1alpha1.FailedUser) int { return cmp.Compare(a.ID, b.ID) })
-	d.status.FailedUsers = failed
-}
-
-func failedUser(failure graph.ProvisioningFailure) v1alpha1.FailedUser {
-	short := func(text string) string { return converge.Clip(converge.Printable(text), 256) }
-	return v1alpha1.FailedUser{
-		ID: short(failure.UserID), DisplayName: short(failure.DisplayName), Reason: short(failure.Error.Code),
-		Message: strings.TrimSpace(userCures[failure.Error.Code] + " Graph said: " +
-			graph.SyncError{Message: failure.Error.Message}.String()),
-	}
 }
 
 // firstCycleRecheck watches for the end of a first cycle, less often the longer that takes.

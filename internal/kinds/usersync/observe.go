@@ -32,11 +32,13 @@ type observation struct {
 	schema *graph.SyncSchema
 	// obstacle is what keeps the tenants from synchronizing.
 	obstacle *converge.Problem
-	failures []graph.ProvisioningFailure
-	logErr   error
 }
 
 func (s *synchronization) Observe(ctx context.Context, env *converge.Env) error {
+	return s.explainDenial(env, s.observe(ctx, env))
+}
+
+func (s *synchronization) observe(ctx context.Context, env *converge.Env) error {
 	if s.targetID() == env.TenantID && !env.Deleting {
 		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
 			"spec.targetTenantId is the connection's own tenant. "+
@@ -171,13 +173,7 @@ func (s *synchronization) observeJobDetails(ctx context.Context, env *converge.E
 		s.knownSchema = &schema
 	}
 	s.schema = s.knownSchema
-	if last := s.job.Status.LastExecution; last != nil && last.CountEscrowed > 0 {
-		// The log only informs status, so nothing waits for it.
-		s.failures, s.logErr = env.Graph.ProvisioningFailures(ctx, s.job.ID)
-		if graph.ClassOf(s.logErr) == graph.Paced {
-			return s.logErr
-		}
-	}
+	s.observeFailures(ctx, env)
 	return nil
 }
 

@@ -65,6 +65,9 @@ func (d *diff) planQuarantine() {
 	}
 }
 
+// isOverFailedUsers reports whether too many users failed. Microsoft calls a failure that awaits a retry an escrow.
+func isOverFailedUsers(q *v1alpha1.SyncQuarantine) bool { return strings.Contains(q.Reason, "Escrow") }
+
 func began(q *v1alpha1.SyncQuarantine) string {
 	if q.CurrentBegan == nil {
 		return ""
@@ -75,6 +78,10 @@ func began(q *v1alpha1.SyncQuarantine) string {
 func (d *diff) releaseChange(q *v1alpha1.SyncQuarantine, digest string) converge.Change {
 	scope := graph.ResetQuarantine
 	switch {
+	case isOverFailedUsers(q):
+		// Unless the count of failures is reset, the quarantine comes straight back. The reset also drops the retries
+		// of those users, so everyone is evaluated again.
+		scope += "," + graph.ResetEscrows + "," + graph.ResetWatermark
 	case d.status.RestartPending:
 		// What is held comes from a scope that the spec has since changed, so it is counted anew and not forced.
 		scope += "," + graph.ResetWatermark
@@ -116,7 +123,7 @@ func (d *diff) quarantineProblem(q *v1alpha1.SyncQuarantine) *converge.Problem {
 			"Cure those in the provisioning log.", "To resume it"
 	case q.Reason == "EncounteredQuarantineException":
 		advice = d.connectionAdvice()
-	case strings.Contains(q.Reason, "Escrow"):
+	case isOverFailedUsers(q):
 		advice = "Too many users failed. Cure the causes in status.failedUsers, or in the provisioning log."
 	default:
 		advice = "Read the provisioning log in Entra, or ask Microsoft's support."

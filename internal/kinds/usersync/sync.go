@@ -64,6 +64,7 @@ type synchronization struct {
 	survey    survey
 	directory directory
 	consented bool
+	log       failureLog
 	// knownSchema is the latest read of the schema, which is large.
 	knownSchema *graph.SyncSchema
 }

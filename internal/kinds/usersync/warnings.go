@@ -15,11 +15,13 @@ func (d *diff) warnings() (lines []string) {
 			lines = append(lines, fmt.Sprintf(format, args...))
 		}
 	}
-	var nested, unread, foreign, masked, odd []string
+	var nested, unread, foreign, masked []string
 	for _, group := range d.spec.Groups {
 		members := d.directory.groups[group.ID.Lower()]
 		for _, inner := range members.Groups {
-			nested = append(nested, fmt.Sprintf("%.60q in %s", inner, group.ID.Lower()))
+			if !d.staysAssigned(inner.ID) {
+				nested = append(nested, fmt.Sprintf("%s (%.40q, in %s)", inner.ID, inner.DisplayName, group.ID.Lower()))
+			}
 		}
 		if graph.ClassOf(members.err) == graph.Denied {
 			unread = append(unread, group.ID.Lower())
@@ -32,17 +34,10 @@ func (d *diff) warnings() (lines []string) {
 	for _, app := range maskedApps {
 		masked = append(masked, app.ID)
 	}
-	for i, filter := range d.spec.Filters {
-		for j, clause := range filter.Clauses {
-			if !slices.Contains(knownOperators, clause.Operator) || len(clause.Values) > 1 {
-				odd = append(odd, fmt.Sprintf("spec.filters[%d].clauses[%d]", i, j))
-			}
-		}
-	}
 	slices.Sort(nested)
 	slices.Sort(foreign)
 	warn(len(nested) > 0, "Only direct members are synchronized, so those of these nested groups are not: "+
-		"%s. List them in spec.groups too.", firstFew(nested))
+		"%s. List their ids in spec.groups too.", firstFew(nested))
 	warn(len(unread) > 0,
 		"The members of group %s cannot be read, so nested groups go unnoticed and unassigning it is held for "+
 			"approval. Grant GroupMember.Read.All, and Member.Read.Hidden for a hidden membership.", firstFew(unread))
@@ -50,9 +45,7 @@ func (d *diff) warnings() (lines []string) {
 		"%s. Add them to the spec, or set spec.exclusive to unassign them.", firstFew(foreign))
 	warn(len(masked) > 0, "Graph does not show the target of the configuration %s. "+
 		"Check in Entra that it is not for the same tenant.", firstFew(masked))
-	warn(len(odd) > 0, "Sent as it is, although it has several values or an operator that tenantlink does not know: "+
-		"%s. Give each value a filter of its own, and write operators as Microsoft does, such as NOT EQUALS.",
-		firstFew(odd))
+	lines = append(lines, d.filterWarnings()...)
 	warn(!d.spec.AllUsers && len(d.want.wanted)+len(d.want.missing)+len(foreign) == 0,
 		"Nobody is in scope. Give spec.groups, spec.users or spec.allUsers.")
 	if d.app != nil {
@@ -73,13 +66,19 @@ func (d *diff) warnings() (lines []string) {
 	return lines
 }
 
+// staysAssigned reports whether a group is in the spec, or is assigned by someone else and left alone.
+func (d *diff) staysAssigned(id string) bool {
+	isForeign := slices.ContainsFunc(d.want.foreign, func(a graph.Assignment) bool { return a.PrincipalID == id })
+	return isForeign || d.want.wants(id)
+}
+
 func (d *diff) cycleWarnings() []string {
 	switch last := d.job.Status.LastExecution; {
 	case last == nil:
 		return nil
 	case last.CountEscrowed > 0:
 		where := "status.failedUsers names the first few."
-		if converge.IsRefusal(d.logErr) {
+		if converge.IsRefusal(d.log.err) {
 			where = "Read the provisioning log in Entra, " +
 				"or grant ProvisioningLog.Read.All to have the first few named in status.failedUsers."
 		}

@@ -134,25 +134,23 @@ spec:
                         properties:
                           attribute:
                             description: The attribute's name in the synchronization
-                              schema, such as department.
+                              schema, such as department or employeeOrgData.division.
                             maxLength: 256
                             type: string
                             x-kubernetes-validations:
                             - message: must be the name of an attribute, such as department;
                                 expressions are not supported
-                              rule: self.matches('^[A-Za-z][A-Za-z0-9_]*$')
+                              rule: self.matches('^[A-Za-z][-A-Za-z0-9_.:]*$')
                           operator:
                             description: |-
-                              Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS
-                              FALSE, IS NULL or IS NOT NULL.
-                              Any other is sent with a warning.
+                              Microsoft's operator: EQUALS, NOT EQUALS, REGEX MATCH, NOT REGEX MATCH, IS TRUE, IS FALSE, IS NULL, IS NOT NULL,
+                              ENDS_WITH, Includes, Greater_Than, Greater_Than_OR_EQUALS, & or !&. Any other is sent with a warning.
                             maxLength: 64
                             minLength: 1
                             type: string
                           values:
                             description: What to compare with. Microsoft does not
-                              say what several values mean, so give each a filter
-                              of its own.
+                              say what several values mean, so give one.
                             items:
                               maxLength: 1024
                               type: string

@@ -30,16 +30,17 @@ type limiter struct {
 	mu sync.Mutex
 	// The bucket of reads holds the directory's resource units, which writes spend too.
 	reads, writes *throttleScope
+	log           *throttleScope
 	teamsTenant   *bucket
 	// teams has a scope for each channel, and one with no ChannelID for each team.
 	teams       map[TeamsScope]*throttleScope
 	nextCleanup time.Time
 
-	directoryBreaker, teamsBreaker breaker
+	directoryBreaker, teamsBreaker, logBreaker breaker
 }
 
 // throttleScope is a set of requests that share a rate limit, and that a 429 pauses together:
-// the directory's reads, its writes, or the calls to one team or channel.
+// the directory's reads, its writes, the provisioning log, or the calls to one team or channel.
 type throttleScope struct {
 	*bucket
 	lastUsed    time.Time
@@ -70,6 +71,7 @@ func newLimiter(clock clock.PassiveClock, limits Limits) *limiter {
 		limits:      limits,
 		reads:       &throttleScope{bucket: unitQuota.bucket(limits.ResourceUnitsPerSecond)},
 		writes:      &throttleScope{bucket: writeQuota.bucket(limits.WritesPerSecond)},
+		log:         &throttleScope{bucket: logQuota.bucket(logPerSecond)},
 		teamsTenant: teamsTenantQuota.bucket(limits.TeamsTenantPerSecond),
 		teams:       map[TeamsScope]*throttleScope{},
 	}
@@ -112,7 +114,7 @@ func (l *limiter) admit(r *Request, how pacing) *Error {
 }
 
 // waitFor returns the wait for the slowest bucket. With queue, each caller is given a later time than
-// the one before. Only the directory's buckets have enough callers to need that.
+// the one before. The buckets of Teams have too few callers to need that.
 func waitFor(charges []charge, now time.Time, queue bool) time.Duration {
 	var longest time.Duration
 	var slowest charge
@@ -128,6 +130,9 @@ func waitFor(charges []charge, now time.Time, queue bool) time.Duration {
 }
 
 func (l *limiter) charges(r *Request, now time.Time) []charge {
+	if r.Op.Log {
+		return []charge{{l.log.bucket, 1}}
+	}
 	if r.Teams == nil {
 		charges := []charge{{l.reads.bucket, r.units()}}
 		if r.isWrite() {
@@ -151,6 +156,8 @@ func (l *limiter) scopeOf(r *Request, now time.Time) *throttleScope {
 	switch {
 	case r.Teams != nil:
 		return l.teamsScope(*r.Teams, now)
+	case r.Op.Log:
+		return l.log
 	case r.isWrite():
 		return l.writes
 	default:
@@ -173,10 +180,14 @@ func (l *limiter) teamsScope(ref TeamsScope, now time.Time) *throttleScope {
 }
 
 func (l *limiter) breakerOf(r *Request) *breaker {
-	if r.Teams != nil {
+	switch {
+	case r.Teams != nil:
 		return &l.teamsBreaker
+	case r.Op.Log:
+		return &l.logBreaker
+	default:
+		return &l.directoryBreaker
 	}
-	return &l.directoryBreaker
 }
 
 // dropIdleScopes frees the memory of teams and channels that have not been called for a while.
@@ -225,7 +236,7 @@ func (l *limiter) throttle(r *Request, scopeHeader string, cause Error) time.Dur
 	scopes := []*throttleScope{own}
 	// The header looks like Tenant_Application/ReadWrite/<app id>/<tenant id>.
 	parts := strings.Split(strings.ToLower(scopeHeader), "/")
-	if r.Teams == nil && len(parts) > 1 {
+	if r.isForDirectory() && len(parts) > 1 {
 		if strings.Contains(parts[1], "read") {
 			scopes = append(scopes, l.reads)
 		}

@@ -73,7 +73,11 @@ var (
 	channelQuota     = quota{count: 1, seconds: 1, burstSeconds: 1}
 	teamQuota        = quota{count: 4, seconds: 1, burstSeconds: 1}
 	teamsTenantQuota = quota{count: 30, seconds: 1, burstSeconds: 1}
+	logQuota         = quota{count: 5, seconds: 10, burstSeconds: 10}
 )
+
+// logPerSecond paces reads of the provisioning log. It leaves room for a burst of two within logQuota.
+const logPerSecond = 0.25
 
 // burst returns how many requests may go at once, such that the burst and the steady rate together stay
 // within the quota. A rate above the quota is the admin's decision, and gets a burst of one second's worth.

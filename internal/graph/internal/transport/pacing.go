@@ -42,7 +42,7 @@ func WithFollowUps(ctx context.Context) context.Context {
 // pace charges a request to the limiter, or says how long it must wait.
 func (c *Client) pace(ctx context.Context, r *Request, how pacing) *Error {
 	budget, ok := ctx.Value(budgetKey{}).(*followUpBudget)
-	usesBudget := ok && r.Teams == nil && how != skipWait
+	usesBudget := ok && r.isForDirectory() && how != skipWait
 	if !usesBudget {
 		return c.limiter.admit(r, how)
 	}

@@ -20,6 +20,8 @@ type Operation struct {
 	Batchable bool
 	// Provisioning marks a call to the provisioning service, which answers a missing permission with 401.
 	Provisioning bool
+	// Log marks a read of the provisioning log, which has a small quota of its own.
+	Log bool
 }
 
 // Request is one call, ready to send.
@@ -64,5 +66,8 @@ func (r *Request) On(teamID, channelID string) *Request {
 }
 
 func (r *Request) isWrite() bool { return r.Method != http.MethodGet }
+
+// isForDirectory reports whether the request counts against the directory's limits, and shares its pauses.
+func (r *Request) isForDirectory() bool { return r.Teams == nil && !r.Op.Log }
 
 func (r *Request) units() int { return cmp.Or(r.Op.Units, 1) }
