@@ -375,3 +375,20 @@ func TestTheProvisioningLogIsPacedWithinItsOwnQuota(t *testing.T) {
 	failure(t, err, Paced)
 	must(w.a.Partners(ctx))(t)
 }
+
+func TestTheEmulatorTakesEveryPermissionThatGivesARight(t *testing.T) {
+	w, ctx := newWorld(t, Options{}, nil), t.Context()
+	for right, read := range map[*Right]func(*Client) error{
+		ReadChannels:        func(c *Client) error { return errorOf(c.Channel(ctx, general)) },
+		ReadGroups:          func(c *Client) error { return errorOf(c.GroupUsers(ctx, group)) },
+		ReadUsers:           func(c *Client) error { return errorOf(c.SomePeople(ctx)) },
+		ReadApplications:    func(c *Client) error { return errorOf(c.SyncApplications(ctx)) },
+		ReadProvisioningLog: func(c *Client) error { return errorOf(c.ProvisioningFailures(ctx, "job")) },
+	} {
+		for _, permission := range right.Permissions() {
+			w.Admin(tenantA).SetPermissions(clientID, permission)
+			w.clock.Step(time.Minute)
+			equal(t, permission, read(must(w.pool.NewClient(secretOf(tenantA)))(t)), nil)
+		}
+	}
+}

@@ -29,7 +29,9 @@ var (
 	opStartJob     = operation{Name: "start synchronization job", Permission: writeSync, Provisioning: true}
 	opPauseJob     = operation{Name: "pause synchronization job", Permission: writeSync, Provisioning: true}
 	opRestartJob   = operation{Name: "restart synchronization job", Permission: writeSync, Provisioning: true}
-	opListFailures = operation{Name: "list provisioning failures", Permission: logRead, Log: true}
+	opListFailures = operation{
+		Name: "list provisioning failures", Permission: logRead + " (or AuditLog.Read.All)", Log: true,
+	}
 )
 
 // SyncJob is the provisioning job of a configuration. It is parsed without the
@@ -110,36 +112,35 @@ func (c *Client) SyncJob(ctx context.Context, principalID string) (*SyncJob, err
 func (c *Client) CreateSyncJob(ctx context.Context, principalID string) (SyncJob, error) {
 	body := models.NewSynchronizationJob()
 	body.SetTemplateId(new(syncJobTemplate))
-	return fetch(ctx, c,
-		opCreateJob.request(c.jobs(principalID).ToPostRequestInformation(ctx, body, nil)), parseSyncJob)
+	r := opCreateJob.request(c.jobs(principalID).ToPostRequestInformation(ctx, body, nil))
+	return fetch(ctx, c, r, parseSyncJob)
 }
 
 // DeleteSyncJob deletes a job. The accounts that it made stay.
 func (c *Client) DeleteSyncJob(ctx context.Context, principalID, jobID string) error {
-	return c.write(ctx,
-		opDeleteJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).ToDeleteRequestInformation(ctx, nil)))
+	r := opDeleteJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).ToDeleteRequestInformation(ctx, nil))
+	return c.write(ctx, r)
 }
 
 // StartSyncJob starts or resumes a job. It also clears a quarantine, and can stall a job that is running.
 func (c *Client) StartSyncJob(ctx context.Context, principalID, jobID string) error {
-	return c.write(ctx,
-		opStartJob.request(
-			c.jobs(principalID).BySynchronizationJobId(jobID).Start().ToPostRequestInformation(ctx, nil)))
+	job := c.jobs(principalID).BySynchronizationJobId(jobID)
+	return c.write(ctx, opStartJob.request(job.Start().ToPostRequestInformation(ctx, nil)))
 }
 
 // PauseSyncJob pauses a job once its present cycle has ended.
 func (c *Client) PauseSyncJob(ctx context.Context, principalID, jobID string) error {
-	return c.write(ctx,
-		opPauseJob.request(
-			c.jobs(principalID).BySynchronizationJobId(jobID).Pause().ToPostRequestInformation(ctx, nil)))
+	job := c.jobs(principalID).BySynchronizationJobId(jobID)
+	return c.write(ctx, opPauseJob.request(job.Pause().ToPostRequestInformation(ctx, nil)))
 }
 
 // RestartSyncJob restarts a job.
 func (c *Client) RestartSyncJob(ctx context.Context, principalID, jobID string, scope ResetScope) error {
-	r := opRestartJob.request(c.jobs(principalID).BySynchronizationJobId(jobID).Restart().ToPostRequestInformation(
-		ctx, serviceprincipals.NewItemSynchronizationJobsItemRestartPostRequestBody(), nil))
-	return c.write(ctx,
-		withJSON(r, http.MethodPost, map[string]any{"criteria": map[string]ResetScope{"resetScope": scope}}))
+	job := c.jobs(principalID).BySynchronizationJobId(jobID)
+	emptyBody := serviceprincipals.NewItemSynchronizationJobsItemRestartPostRequestBody()
+	r := opRestartJob.request(job.Restart().ToPostRequestInformation(ctx, emptyBody, nil))
+	body := map[string]map[string]ResetScope{"criteria": {"resetScope": scope}}
+	return c.write(ctx, withJSON(r, http.MethodPost, body))
 }
 
 // ProvisioningFailures returns the newest failures of a job, and no more than a page of them.

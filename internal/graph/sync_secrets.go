@@ -25,8 +25,8 @@ const (
 
 var (
 	opGetSecrets = operation{
-		Name: "get synchronization settings", Permission: syncRead +
-			" (or, if Graph still refuses, " + writeSync + ")", Batchable: true, Provisioning: true,
+		Name: "get synchronization settings", Batchable: true, Provisioning: true,
+		Permission: syncRead + " (or, if Graph still refuses, " + writeSync + ")",
 	}
 	opPutSecrets = operation{Name: "set synchronization settings", Permission: writeSync, Provisioning: true}
 	opValidate   = operation{Name: "validate synchronization credentials", Permission: writeSync, Provisioning: true}
@@ -130,16 +130,15 @@ func (c *Client) SetSyncSettings(ctx context.Context, principalID string, settin
 			pairs = append(pairs, secretPair{key, all[key]})
 		}
 	}
-	return c.write(ctx,
-		withJSON(opPutSecrets.get(secretsPath, strings.ToLower(principalID)),
-			http.MethodPut, map[string]any{"value": pairs}))
+	r := opPutSecrets.get(secretsPath, strings.ToLower(principalID))
+	return c.write(ctx, withJSON(r, http.MethodPut, map[string][]secretPair{"value": pairs}))
 }
 
 // ValidateSync asks whether the client's tenant may synchronize to a target; see SyncObstacleOf.
 // It changes nothing, but is a POST that needs the permission to write.
 func (c *Client) ValidateSync(ctx context.Context, principalID, targetTenantID string) error {
-	r := opValidate.request(c.jobs(principalID).ValidateCredentials().ToPostRequestInformation(
-		ctx, serviceprincipals.NewItemSynchronizationJobsValidateCredentialsPostRequestBody(), nil))
+	emptyBody := serviceprincipals.NewItemSynchronizationJobsValidateCredentialsPostRequestBody()
+	r := opValidate.request(c.jobs(principalID).ValidateCredentials().ToPostRequestInformation(ctx, emptyBody, nil))
 	return c.write(ctx, withJSON(r, http.MethodPost, map[string]any{
 		"templateId": syncJobTemplate, "useSavedCredentials": false,
 		"credentials": []secretPair{{secretAuthentication, syncPolicyAuthentication}, {secretTarget, targetTenantID}},

@@ -47,14 +47,18 @@ var (
 	readAccess             = requirement{{policyRead, accessRead, accessWrite}}
 	writeAccess            = requirement{{accessWrite}}
 	readChannels           = requirement{{
-		"Channel.ReadBasic.All", "ChannelSettings.Read.All", "ChannelSettings.Read.Group",
+		"Channel.ReadBasic.All", "ChannelSettings.Read.All", "ChannelSettings.ReadWrite.All",
+		"ChannelSettings.Read.Group", "ChannelSettings.ReadWrite.Group",
 	}}
 	readMembers = requirement{{
 		"ChannelMember.Read.All", memberWrite, "ChannelMember.Read.Group", "ChannelMember.ReadWrite.Group",
 	}}
-	writeMembers     = requirement{{memberWrite, "ChannelMember.ReadWrite.Group"}}
-	readUsers        = requirement{{"User.Read.All", "User.ReadWrite.All", directoryRead, directoryWrite}}
-	readGroups       = requirement{{"GroupMember.Read.All", "Group.Read.All", directoryRead, directoryWrite}}
+	writeMembers = requirement{{memberWrite, "ChannelMember.ReadWrite.Group"}}
+	readUsers    = requirement{{"User.Read.All", "User.ReadWrite.All", directoryRead, directoryWrite}}
+	readGroups   = requirement{{
+		"GroupMember.Read.All", "GroupMember.ReadWrite.All", "Group.Read.All", "Group.ReadWrite.All",
+		directoryRead, directoryWrite,
+	}}
 	readApplications = requirement{{
 		applicationRead, applicationWrite, applicationOwned, directoryRead, directoryWrite,
 	}}
@@ -63,9 +67,10 @@ var (
 	readAppliesTo = requirement{
 		{policyRead, policyWrite, directoryRead}, {applicationRead, applicationWrite, applicationOwned, directoryRead},
 	}
-	manageAssignments  = requirement{{applicationOwned, applicationWrite}, {policyRead, policyWrite}}
-	writeApplications  = requirement{{applicationOwned, applicationWrite}}
-	addRoleAssignments = requirement{
+	manageAssignments    = requirement{{applicationOwned, applicationWrite}, {policyRead, policyWrite}}
+	writeApplications    = requirement{{applicationOwned, applicationWrite}}
+	instantiateTemplates = requirement{{applicationOwned, applicationWrite, directoryWrite}}
+	addRoleAssignments   = requirement{
 		{roleAssignmentWrite, applicationWrite}, {applicationRead, applicationWrite, directoryRead},
 	}
 	removeRoleAssignments = requirement{{roleAssignmentWrite, applicationWrite}}

@@ -105,7 +105,7 @@ var routes = []route{
 	on("POST", assignmentsPath+"/$ref", manageAssignments, onPrincipal((*call).assign)),
 	on("DELETE", assignmentsPath+"/*/$ref", manageAssignments, onPrincipal((*call).unassign)),
 
-	on("POST", "/applicationTemplates/*/instantiate", writeApplications, (*call).instantiate),
+	on("POST", "/applicationTemplates/*/instantiate", instantiateTemplates, (*call).instantiate),
 	on("DELETE", "/applications/*", writeApplications, (*call).deleteApplication),
 	on("PATCH", "/applications/*", writeApplications, (*call).renameApplication),
 	on("PATCH", "/servicePrincipals/*", writeApplications, onSyncApp((*call).patchSyncPrincipal)),
@@ -119,6 +119,7 @@ var routes = []route{
 	on("POST", jobsPath+"/validateCredentials", writeSync, onSyncApp((*call).validateCredentials)),
 	on("GET", jobsPath+"/*", readSync, onJob((*call).getJob)),
 	on("DELETE", jobsPath+"/*", writeSync, onJob((*call).deleteJob)),
+	on("POST", jobsPath+"/*/validateCredentials", writeSync, onJob((*call).validateJobCredentials)),
 	on("POST", jobsPath+"/*/start", writeSync, onJob((*call).startJob)),
 	on("POST", jobsPath+"/*/pause", writeSync, onJob((*call).pauseJob)),
 	on("POST", jobsPath+"/*/restart", writeSync, onJob((*call).restartJob)),
@@ -201,7 +202,8 @@ func splitPath(path string) (segments []string, keyed string, refusal *reply) {
 // collections, such as https://graph.microsoft.com/beta/users('x').
 func referencedKey(link string, collections ...string) (key string, ok bool) {
 	u, err := url.Parse(link)
-	if err != nil || u.Host == "" || u.Fragment != "" || u.RawQuery != "" {
+	isPlainURL := err == nil && u.Host != "" && u.Fragment == "" && u.RawQuery == ""
+	if !isPlainURL {
 		return "", false
 	}
 	// EscapedPath would escape anew, and so reinterpret, a path that holds raw characters.
@@ -210,7 +212,8 @@ func referencedKey(link string, collections ...string) (key string, ok bool) {
 		path = u.EscapedPath()
 	}
 	segments, _, refusal := splitPath(path)
-	if refusal != nil || len(segments) < 3 || segments[0] != "beta" && segments[0] != "v1.0" {
+	isVersioned := len(segments) >= 3 && (segments[0] == "beta" || segments[0] == "v1.0")
+	if refusal != nil || !isVersioned {
 		return "", false
 	}
 	last := len(segments) - 1

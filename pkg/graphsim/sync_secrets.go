@@ -1,6 +1,7 @@
 package graphsim
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"net/http"
@@ -101,7 +102,14 @@ func readSecrets(pairs []secretPair) (map[string]string, *reply) {
 	return secrets, nil
 }
 
-func (c *call) validateCredentials(app *syncApp) *reply {
+// validateJobCredentials is validateCredentials under a job, whose template the request need not name.
+func (c *call) validateJobCredentials(app *syncApp, _ syncJob) *reply {
+	return c.validate(app, syncJobTemplate)
+}
+
+func (c *call) validateCredentials(app *syncApp) *reply { return c.validate(app, "") }
+
+func (c *call) validate(app *syncApp, defaultTemplate string) *reply {
 	var body struct {
 		TemplateID  string       `json:"templateId"`
 		UseSaved    bool         `json:"useSavedCredentials"`
@@ -114,7 +122,7 @@ func (c *call) validateCredentials(app *syncApp) *reply {
 	switch {
 	case refusal != nil:
 		return refusal
-	case body.TemplateID != syncJobTemplate:
+	case cmp.Or(body.TemplateID, defaultTemplate) != syncJobTemplate:
 		return invalidValue("templateId")
 	case body.UseSaved:
 		secrets = app.secrets.getOr(present, nil)
@@ -176,8 +184,11 @@ func (c *call) putSecrets(app *syncApp) *reply {
 
 func (app *syncApp) hasRival(targetID string) bool {
 	for sp := range app.source.principals.all(present) {
-		if sp.sync != nil && sp.sync != app && targetID != "" &&
-			strings.EqualFold(sp.sync.secrets.getOr(present, nil)[secretTarget], targetID) {
+		if sp.sync == nil || sp.sync == app {
+			continue
+		}
+		othersTarget := sp.sync.secrets.getOr(present, nil)[secretTarget]
+		if targetID != "" && strings.EqualFold(othersTarget, targetID) {
 			return true
 		}
 	}
@@ -194,8 +205,9 @@ func (app *syncApp) deletionThreshold() int {
 		DeleteThresholdEnabled bool
 		DeleteThresholdValue   int
 	}
-	if json.Unmarshal([]byte(app.secrets.getOr(present, nil)[secretNotifications]), &settings) != nil ||
-		!settings.DeleteThresholdEnabled {
+	text := app.secrets.getOr(present, nil)[secretNotifications]
+	err := json.Unmarshal([]byte(text), &settings)
+	if err != nil || !settings.DeleteThresholdEnabled {
 		return 0
 	}
 	return settings.DeleteThresholdValue

@@ -389,3 +389,9 @@ func TestTheProvisioningLogHasAQuotaOfItsOwn(t *testing.T) {
 	w.do("GET /auditLogs/provisioning").is(429)
 	w.do("GET " + partners).is(200)
 }
+
+func TestCredentialsAreValidatedUnderAJobToo(t *testing.T) {
+	c := newWorld(t, nil).instantiated().withJob()
+	c.do("POST "+c.job+"/validateCredentials", `{"credentials":[`+credentials+`]}`).is(400)
+	c.consent().do("POST "+c.job+"/validateCredentials", `{"credentials":[`+credentials+`]}`).is(204)
+}
