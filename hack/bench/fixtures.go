@@ -116,7 +116,8 @@ const definition = `{"ClaimsMappingPolicy":{"Version":1}}`
 func ownAssignments(count int, interval v1alpha1.Duration) []client.Object {
 	objects := assignments(count, interval)
 	for _, obj := range objects {
-		obj.(*v1alpha1.ClaimsMappingAssignment).Spec.Policy = v1alpha1.ClaimsPolicy{Definition: &apiextensionsv1.JSON{Raw: []byte(definition)}}
+		policy := v1alpha1.ClaimsPolicy{Definition: &apiextensionsv1.JSON{Raw: []byte(definition)}}
+		obj.(*v1alpha1.ClaimsMappingAssignment).Spec.Policy = policy
 	}
 	return objects
 }

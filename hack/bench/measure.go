@@ -99,9 +99,8 @@ func measure(ctx context.Context, s size, only *regexp.Regexp) (results, error) 
 				continue
 			}
 			log.Println("Measuring", name)
-			if err := withRig(ctx, who, m.tenants(), func(ctx context.Context, r *rig) error {
-				return m.run(ctx, r, s, all.of[who])
-			}); err != nil {
+			run := func(ctx context.Context, r *rig) error { return m.run(ctx, r, s, all.of[who]) }
+			if err := withRig(ctx, who, m.tenants(), run); err != nil {
 				return all, fmt.Errorf("%s: %w", name, err)
 			}
 			all.ran[name] = true
@@ -154,10 +153,9 @@ func assignSharedPolicy(ctx context.Context, r *rig, s size, f *figures) error {
 		return err
 	}
 	f.plan = r.spent(f).per(s.objects)
+	setInterval := client.RawPatch(types.MergePatchType, fmt.Appendf(nil, `{"spec":{"interval":%q}}`, s.interval))
 	for _, obj := range objects {
-		if err := r.Client.Patch(ctx, obj,
-			client.RawPatch(types.MergePatchType,
-				fmt.Appendf(nil, `{"spec":{"interval":%q}}`, s.interval))); err != nil {
+		if err := r.Client.Patch(ctx, obj, setInterval); err != nil {
 			return err
 		}
 	}
@@ -177,7 +175,8 @@ func checkOwnPolicies(ctx context.Context, r *rig, s size, f *figures) (err erro
 func createMesh(ctx context.Context, r *rig, s size, f *figures) error {
 	objects := meshPolicies(s.meshTenants)
 	took, err := r.convergeFromStart(ctx, objects)
-	if f.meshTime = took.Seconds(); err != nil || r.subject == floor {
+	f.meshTime = took.Seconds()
+	if err != nil || r.subject == floor {
 		return err
 	}
 	if err := r.awaitConfirmed(ctx); err != nil {

@@ -62,9 +62,8 @@ func watchReadiness(ctx context.Context, config *rest.Config) (*readiness, error
 		if err != nil {
 			return nil, err
 		}
-		if _, err := informer.AddEventHandler(toolscache.ResourceEventHandlerFuncs{
-			AddFunc: note, UpdateFunc: func(_, item any) { note(item) },
-		}); err != nil {
+		handler := toolscache.ResourceEventHandlerFuncs{AddFunc: note, UpdateFunc: func(_, item any) { note(item) }}
+		if _, err := informer.AddEventHandler(handler); err != nil {
 			return nil, err
 		}
 	}

@@ -68,7 +68,8 @@ func withRig(
 	if who == floor {
 		err = r.buildFloor(ctx)
 	}
-	if err = errors.Join(err, r.start(ctx)); err == nil && who == floor {
+	err = errors.Join(err, r.start(ctx))
+	if err == nil && who == floor {
 		_, err = r.converge(ctx, partnerPolicies(guid("9", 999), 1, "")) // Its first object shows that it has started.
 	} else if err == nil {
 		err = r.connect(ctx, tenants)
@@ -91,8 +92,9 @@ func (r *rig) start(ctx context.Context) (err error) {
 }
 
 func (r *rig) buildFloor(ctx context.Context) error {
-	if output, err := exec.CommandContext(ctx, "go", "build", "-C", r.Root,
-		"-o", r.Dir, "./hack/bench/floor").CombinedOutput(); err != nil {
+	build := exec.CommandContext(ctx, "go", "build", "-C", r.Root, "-o", r.Dir, "./hack/bench/floor")
+	output, err := build.CombinedOutput()
+	if err != nil {
 		return fmt.Errorf("build the floor: %w: %s", err, output)
 	}
 	return nil
@@ -147,10 +149,11 @@ func (r *rig) connect(ctx context.Context, tenants []graphsim.Tenant) error {
 		if len(tenant.Apps) == 0 {
 			continue
 		}
+		clientSecret := &v1alpha1.SecretKeyReference{SecretReference: v1alpha1.SecretReference{Name: secret.Name}}
 		connection := &v1alpha1.TenantConnection{ObjectMeta: metav1.ObjectMeta{Name: tenant.ID},
 			Spec: v1alpha1.TenantConnectionSpec{
 				TenantID: v1alpha1.GUID(tenant.ID), ClientID: clientID,
-				Auth:   v1alpha1.Auth{ClientSecret: &v1alpha1.SecretKeyReference{SecretReference: v1alpha1.SecretReference{Name: secret.Name}}},
+				Auth:   v1alpha1.Auth{ClientSecret: clientSecret},
 				Access: []v1alpha1.AccessGrant{{Namespaces: []string{namespace}}},
 			}}
 		if err := r.Client.Create(ctx, connection); err != nil {
@@ -194,8 +197,9 @@ func (r *rig) apiWrites(ctx context.Context) (int, error) {
 	for lines := bufio.NewScanner(strings.NewReader(metrics)); lines.Scan(); {
 		series, value, _ := strings.Cut(lines.Text(), "} ")
 		has := func(text string) bool { return strings.Contains(series, text) }
-		if has("apiserver_request_total{") && (has(`group="tenantlink.dev"`) || has(`resource="events"`)) &&
-			!has(`verb="GET"`) && !has(`verb="LIST"`) && !has(`verb="WATCH"`) {
+		isOurs := has(`group="tenantlink.dev"`) || has(`resource="events"`)
+		isRead := has(`verb="GET"`) || has(`verb="LIST"`) || has(`verb="WATCH"`)
+		if has("apiserver_request_total{") && isOurs && !isRead {
 			count, err := strconv.Atoi(value)
 			if err != nil {
 				return 0, err

@@ -105,9 +105,8 @@ func takeCommon(kinds []kind, part string) schema {
 	first := kinds[0].parts[part]
 	common := schema{Properties: map[string]schema{}, Required: first.Required}
 	for name, field := range first.Properties {
-		if !slices.ContainsFunc(kinds, func(k kind) bool {
-			return !reflect.DeepEqual(k.parts[part].Properties[name], field)
-		}) {
+		differs := func(k kind) bool { return !reflect.DeepEqual(k.parts[part].Properties[name], field) }
+		if !slices.ContainsFunc(kinds, differs) {
 			common.Properties[name] = field
 		}
 	}

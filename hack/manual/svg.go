@@ -46,7 +46,8 @@ func terminalSVG(output string) (string, error) {
 		for _, match := range token.FindAllStringSubmatch(line, -1) {
 			if strings.HasPrefix(match[0], "\x1b") {
 				var known bool
-				if style, known = styles[match[1]]; !known {
+				style, known = styles[match[1]]
+				if !known {
 					return "", fmt.Errorf("no colour for the escape code %q", match[0])
 				}
 				continue
@@ -66,7 +67,8 @@ func terminalSVG(output string) (string, error) {
 
 	var svg strings.Builder
 	fmt.Fprintf(&svg,
-		`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" font-family="Menlo,Consolas,'DejaVu Sans Mono',monospace" font-size="13.3" fill="#d1d7e0">`+"\n",
+		`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" `+
+			`font-family="Menlo,Consolas,'DejaVu Sans Mono',monospace" font-size="13.3" fill="#d1d7e0">`+"\n",
 		columns*cellWidth+2*margin, row*cellHeight+2*margin)
 	svg.WriteString(generatedNotice + `<rect width="100%" height="100%" rx="8" fill="#151b23"/>` + "\n")
 	for _, s := range spans {

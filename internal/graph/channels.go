@@ -77,11 +77,13 @@ func (c *Client) Channels(ctx context.Context, teamID string) ([]Channel, error)
 // stops it. Call it again with the same roster to resume. After a reply that
 // casts doubt on the link to the next page, the roster is emptied and starts over.
 func (c *Client) ReadRoster(ctx context.Context, ref ChannelRef, r *Roster) error {
-	first := opListMembers.request(c.members(ref).ToGetRequestInformation(ctx, nil)).Query("$top=999").On(ref.TeamID,
-		ref.ChannelID)
+	first := opListMembers.request(c.members(ref).ToGetRequestInformation(ctx, nil))
+	first = first.Query("$top=999").On(ref.TeamID, ref.ChannelID)
 	for !r.Complete() {
 		members, err := transport.ReadPage(ctx, c.Client, first, &r.position, parseChannelMember)
-		if e, ok := AsError(err); ok && e.Class == Unavailable && e.Status != 0 && e.Status < 500 {
+		failure, ok := AsError(err)
+		doubtsLink := ok && failure.Class == Unavailable && failure.Status != 0 && failure.Status < 500
+		if doubtsLink {
 			*r = Roster{}
 		}
 		if err != nil {
@@ -106,24 +108,22 @@ func (c *Client) AddChannelMember(
 	if tenantID != "" {
 		body.SetTenantId(new(strings.ToLower(tenantID)))
 	}
-	return fetch(ctx, c,
-		opAddMember.request(c.members(ref).ToPostRequestInformation(ctx, body, nil)).On(ref.TeamID, ref.ChannelID),
-		parseChannelMember)
+	r := opAddMember.request(c.members(ref).ToPostRequestInformation(ctx, body, nil))
+	return fetch(ctx, c, r.On(ref.TeamID, ref.ChannelID), parseChannelMember)
 }
 
 // SetChannelMemberRole makes a member an owner, or an ordinary member.
 func (c *Client) SetChannelMemberRole(ctx context.Context, ref ChannelRef, membershipID string, owner bool) error {
 	member := c.members(ref).ByConversationMemberId(membershipID)
-	return c.write(ctx,
-		opSetMemberRole.request(member.ToPatchRequestInformation(ctx, memberAs(owner), nil)).On(ref.TeamID,
-			ref.ChannelID))
+	r := opSetMemberRole.request(member.ToPatchRequestInformation(ctx, memberAs(owner), nil))
+	return c.write(ctx, r.On(ref.TeamID, ref.ChannelID))
 }
 
 // RemoveChannelMember removes a member.
 func (c *Client) RemoveChannelMember(ctx context.Context, ref ChannelRef, membershipID string) error {
 	member := c.members(ref).ByConversationMemberId(membershipID)
-	return c.write(ctx,
-		opRemoveMember.request(member.ToDeleteRequestInformation(ctx, nil)).On(ref.TeamID, ref.ChannelID))
+	r := opRemoveMember.request(member.ToDeleteRequestInformation(ctx, nil))
+	return c.write(ctx, r.On(ref.TeamID, ref.ChannelID))
 }
 
 // memberAs keeps the model's @odata.type, which Teams requires.

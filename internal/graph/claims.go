@@ -115,8 +115,8 @@ func (c *Client) CreateClaimsPolicy(ctx context.Context, name, definition string
 
 // UpdateClaimsPolicy replaces a policy's name and definition. An empty one is left as it is.
 func (c *Client) UpdateClaimsPolicy(ctx context.Context, id, name, definition string) error {
-	return c.write(ctx,
-		opUpdatePolicy.request(c.claimsPolicy(id).ToPatchRequestInformation(ctx, policyModel(name, definition), nil)))
+	r := opUpdatePolicy.request(c.claimsPolicy(id).ToPatchRequestInformation(ctx, policyModel(name, definition), nil))
+	return c.write(ctx, r)
 }
 
 // DeleteClaimsPolicy deletes a policy.
@@ -127,16 +127,14 @@ func (c *Client) DeleteClaimsPolicy(ctx context.Context, id string) error {
 // PolicyAppliesTo lists the objects that a policy is assigned to. Only ID is
 // sure to be set.
 func (c *Client) PolicyAppliesTo(ctx context.Context, id string) ([]ServicePrincipal, error) {
-	return list(ctx, c,
-		opAppliesTo.request(c.claimsPolicy(id).AppliesTo().ToGetRequestInformation(ctx, nil)).Query(
-			"$select=id,appId,displayName&$top=999"), parsePrincipal)
+	r := opAppliesTo.request(c.claimsPolicy(id).AppliesTo().ToGetRequestInformation(ctx, nil))
+	return list(ctx, c, r.Query("$select=id,appId,displayName&$top=999"), parsePrincipal)
 }
 
 // AssignedPolicies lists the policies of a service principal.
 func (c *Client) AssignedPolicies(ctx context.Context, spID string) ([]ClaimsPolicy, error) {
-	return list(ctx, c,
-		opListAssigned.request(c.principal(spID).ClaimsMappingPolicies().ToGetRequestInformation(ctx, nil)),
-		parseClaimsPolicy)
+	r := opListAssigned.request(c.principal(spID).ClaimsMappingPolicies().ToGetRequestInformation(ctx, nil))
+	return list(ctx, c, r, parseClaimsPolicy)
 }
 
 // AssignPolicy assigns a policy to a service principal.
@@ -146,9 +144,9 @@ func (c *Client) AssignPolicy(ctx context.Context, spID, policyID string) error 
 	}
 	body := models.NewReferenceCreate()
 	body.SetOdataId(new(c.Link("/policies/claimsMappingPolicies/" + url.PathEscape(strings.ToLower(policyID)))))
-	return c.assignments.write(ctx, c, strings.ToLower(spID),
-		opAssignPolicy.request(
-			c.principal(spID).ClaimsMappingPolicies().Ref().ToPostRequestInformation(ctx, body, nil)))
+	links := c.principal(spID).ClaimsMappingPolicies().Ref()
+	r := opAssignPolicy.request(links.ToPostRequestInformation(ctx, body, nil))
+	return c.assignments.write(ctx, c, strings.ToLower(spID), r)
 }
 
 // UnassignPolicy takes a policy off a service principal, and keeps the policy.

@@ -36,20 +36,21 @@ func (c *Client) ListedPrincipal(ctx context.Context, id string, f Freshness) (*
 
 // ListedApplication finds an application by its application id.
 func (c *Client) ListedApplication(ctx context.Context, appID string, f Freshness) (*Application, error) {
-	all, err := c.applications.forCrowd(ctx, c, opListApplications, appID,
-		f, func(ctx context.Context) (map[string]Application, error) {
-			byAppID := map[string]Application{}
-			_, err := list(ctx, c,
-				opListApplications.collection("/applications?$top=999&$select=appId,"+applicationProperties),
-				func(raw []byte) (none struct{}, err error) {
-					var wire struct{ AppID string }
-					if err = unmarshal(raw, &wire); err == nil {
-						byAppID[strings.ToLower(wire.AppID)], err = parseApplication(raw)
-					}
-					return none, err
-				})
-			return byAppID, err
-		})
+	read := func(ctx context.Context) (map[string]Application, error) {
+		byAppID := map[string]Application{}
+		note := func(raw []byte) (none struct{}, err error) {
+			var wire struct{ AppID string }
+			if err := unmarshal(raw, &wire); err != nil {
+				return none, err
+			}
+			byAppID[strings.ToLower(wire.AppID)], err = parseApplication(raw)
+			return none, err
+		}
+		r := opListApplications.collection("/applications?$top=999&$select=appId," + applicationProperties)
+		_, err := list(ctx, c, r, note)
+		return byAppID, err
+	}
+	all, err := c.applications.forCrowd(ctx, c, opListApplications, appID, f, read)
 	if application, found := all[appID]; found {
 		return &application, nil
 	}

@@ -28,9 +28,8 @@ func unmarshalModel(raw []byte, into serialization.Parsable) (err error) {
 	if err != nil {
 		return transport.ErrMalformed
 	}
-	if _, err := node.GetObjectValue(func(serialization.ParseNode) (serialization.Parsable, error) {
-		return into, nil
-	}); err != nil {
+	newModel := func(serialization.ParseNode) (serialization.Parsable, error) { return into, nil }
+	if _, err := node.GetObjectValue(newModel); err != nil {
 		return transport.ErrMalformed
 	}
 	return nil

@@ -30,9 +30,8 @@ type DefaultPolicy struct {
 // DefaultPolicy reads the default cross-tenant access settings.
 func (c *Client) DefaultPolicy(ctx context.Context, f Freshness) (DefaultPolicy, error) {
 	read := func(ctx context.Context) (DefaultPolicy, error) {
-		return fetch(ctx, c,
-			opGetDefault.request(c.accessPolicy().DefaultEscaped().ToGetRequestInformation(ctx, nil)),
-			parseDefaultPolicy)
+		r := opGetDefault.request(c.accessPolicy().DefaultEscaped().ToGetRequestInformation(ctx, nil))
+		return fetch(ctx, c, r, parseDefaultPolicy)
 	}
 	if !c.shares(f) {
 		return read(ctx)

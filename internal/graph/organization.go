@@ -65,10 +65,11 @@ func (c *Client) HasOrganizationAPI() bool { return c.Cloud() == Global }
 // Which status it gives is not documented.
 func (c *Client) LacksOrganizationAPI(err error) bool {
 	e, ok := AsError(err)
-	return ok && !c.HasOrganizationAPI() && slices.Contains([]int{
-		http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusNotImplemented,
-	}, e.Status) &&
-		e.Class != SignInFailed
+	if !ok || c.HasOrganizationAPI() || e.Class == SignInFailed {
+		return false
+	}
+	likely := []int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusNotImplemented}
+	return slices.Contains(likely, e.Status)
 }
 
 func (c *Client) organization() *tenantrelationships.MultiTenantOrganizationRequestBuilder {
@@ -77,8 +78,8 @@ func (c *Client) organization() *tenantrelationships.MultiTenantOrganizationRequ
 
 // Organization reads the organization that the tenant is in.
 func (c *Client) Organization(ctx context.Context) (Organization, error) {
-	return fetch(ctx, c, opGetOrganization.request(c.organization().ToGetRequestInformation(ctx, nil)),
-		parseOrganization)
+	r := opGetOrganization.request(c.organization().ToGetRequestInformation(ctx, nil))
+	return fetch(ctx, c, r, parseOrganization)
 }
 
 // CreateOrganization creates an organization with this tenant as its owner.
@@ -88,8 +89,8 @@ func (c *Client) CreateOrganization(ctx context.Context, name, description strin
 	if description != "" {
 		body.SetDescription(&description)
 	}
-	return c.write(ctx,
-		opCreateOrganization.request(c.organization().ToPatchRequestInformation(ctx, body, nil)).As(http.MethodPut))
+	r := opCreateOrganization.request(c.organization().ToPatchRequestInformation(ctx, body, nil)).As(http.MethodPut)
+	return c.write(ctx, r)
 }
 
 // UpdateOrganization sets the name, unless it is empty, and the description,
@@ -109,8 +110,8 @@ func (c *Client) UpdateOrganization(ctx context.Context, name string, descriptio
 
 // OrganizationMembers lists the organization's tenants.
 func (c *Client) OrganizationMembers(ctx context.Context) ([]OrganizationMember, error) {
-	return list(ctx, c, opListTenants.request(c.organization().Tenants().ToGetRequestInformation(ctx, nil)),
-		parseOrganizationMember)
+	r := opListTenants.request(c.organization().Tenants().ToGetRequestInformation(ctx, nil))
+	return list(ctx, c, r, parseOrganizationMember)
 }
 
 // AddOrganizationMember adds a tenant as pending. An empty role means member.
@@ -144,8 +145,8 @@ func (c *Client) RemoveOrganizationMember(ctx context.Context, tenantID string) 
 
 // JoinRequest reads the tenant's join request.
 func (c *Client) JoinRequest(ctx context.Context) (JoinRequest, error) {
-	return fetch(ctx, c,
-		opGetJoinRequest.request(c.organization().JoinRequest().ToGetRequestInformation(ctx, nil)), parseJoinRequest)
+	r := opGetJoinRequest.request(c.organization().JoinRequest().ToGetRequestInformation(ctx, nil))
+	return fetch(ctx, c, r, parseJoinRequest)
 }
 
 // RequestJoin asks to join the organization of the tenant that added this one.

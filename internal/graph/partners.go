@@ -107,8 +107,8 @@ func (c *Client) IdentitySync(ctx context.Context, id string, f Freshness) (*Ide
 	if ok {
 		return entry.sync.clone(), nil
 	}
-	sync, err := fetch(ctx, c,
-		opGetSync.request(c.partner(id).IdentitySynchronization().ToGetRequestInformation(ctx, nil)), parseIdentitySync)
+	r := opGetSync.request(c.partner(id).IdentitySynchronization().ToGetRequestInformation(ctx, nil))
+	sync, err := fetch(ctx, c, r, parseIdentitySync)
 	if IsNotFound(err) {
 		return nil, nil
 	}
@@ -154,8 +154,8 @@ func (c *Client) CreatePartner(
 	if err := errors.Join(checkID("tenant id", id), putSettings(body, values, names)); err != nil {
 		return c.write(ctx, opCreatePartner.refuse(err))
 	}
-	return c.writePartner(ctx, id,
-		opCreatePartner.request(c.accessPolicy().Partners().ToPostRequestInformation(ctx, body, nil)))
+	r := opCreatePartner.request(c.accessPolicy().Partners().ToPostRequestInformation(ctx, body, nil))
+	return c.writePartner(ctx, id, r)
 }
 
 // UpdatePartner replaces the named settings, and keeps the unmanaged properties inside them.
@@ -190,8 +190,8 @@ func (c *Client) DeletePartner(ctx context.Context, id string) error {
 
 // CreateIdentitySync creates a partner's sync policy from the members that are set.
 func (c *Client) CreateIdentitySync(ctx context.Context, id string, s IdentitySync) error {
-	return c.writePartner(ctx, id,
-		opCreateSync.request(c.partner(id).IdentitySynchronization().ToPutRequestInformation(ctx, s.model(), nil)))
+	r := opCreateSync.request(c.partner(id).IdentitySynchronization().ToPutRequestInformation(ctx, s.model(), nil))
+	return c.writePartner(ctx, id, r)
 }
 
 // UpdateIdentitySync changes the members that are set, and leaves the others.
@@ -204,8 +204,8 @@ func (c *Client) UpdateIdentitySync(ctx context.Context, id string, s IdentitySy
 
 // DeleteIdentitySync deletes a partner's sync policy.
 func (c *Client) DeleteIdentitySync(ctx context.Context, id string) error {
-	return c.writePartner(ctx, id,
-		opDeleteSync.request(c.partner(id).IdentitySynchronization().ToDeleteRequestInformation(ctx, nil)))
+	r := opDeleteSync.request(c.partner(id).IdentitySynchronization().ToDeleteRequestInformation(ctx, nil))
+	return c.writePartner(ctx, id, r)
 }
 
 func (c *Client) writePartner(ctx context.Context, id string, r *request) error {

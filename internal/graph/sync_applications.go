@@ -23,8 +23,9 @@ const (
 	syncAppQuery       = "$select=id,appId,displayName,applicationTemplateId,appRoles"
 	applicationByAppID = "/applications(appId='{appId}')"
 	writeApplications  = applicationsWrite
-	readSyncApps       = readApplications + " (or, to create configurations and assign users, " + writeApplications + ")"
-	writeAssignments   = writeApplications + " (or AppRoleAssignment.ReadWrite.All with " + readApplications + ")"
+	readSyncApps       = readApplications +
+		" (or, to create configurations and assign users, " + writeApplications + ")"
+	writeAssignments = writeApplications + " (or AppRoleAssignment.ReadWrite.All with " + readApplications + ")"
 )
 
 var (
@@ -57,8 +58,8 @@ type Assignment struct {
 
 // SyncApplication reads a service principal by its object id.
 func (c *Client) SyncApplication(ctx context.Context, id string) (SyncApplication, error) {
-	return fetch(ctx, c, opGetSyncApp.request(c.principal(id).ToGetRequestInformation(ctx, nil)).Query(syncAppQuery),
-		parseSyncApplication)
+	r := opGetSyncApp.request(c.principal(id).ToGetRequestInformation(ctx, nil)).Query(syncAppQuery)
+	return fetch(ctx, c, r, parseSyncApplication)
 }
 
 // SyncApplications lists the tenant's configurations by id. Those of the admin center are
@@ -68,9 +69,8 @@ func (c *Client) SyncApplications(ctx context.Context) ([]SyncApplication, error
 	for _, filter := range []string{
 		"applicationTemplateId eq '" + SyncTemplateID + "'", "startswith(displayName,'" + AdminCenterPrefix + "')",
 	} {
-		found, err := list(ctx, c,
-			opListSyncApps.getAll("/servicePrincipals").Query(syncAppQuery+"&"+filterQuery(filter)),
-			parseSyncApplication)
+		r := opListSyncApps.getAll("/servicePrincipals").Query(syncAppQuery + "&" + filterQuery(filter))
+		found, err := list(ctx, c, r, parseSyncApplication)
 		if err != nil {
 			return nil, err
 		}
@@ -144,8 +144,8 @@ func (c *Client) Assign(ctx context.Context, app SyncApplication, principalID st
 		}
 		field.set(&id)
 	}
-	return c.write(ctx,
-		opAssign.request(c.principal(app.ID).AppRoleAssignedTo().ToPostRequestInformation(ctx, body, nil)))
+	r := opAssign.request(c.principal(app.ID).AppRoleAssignedTo().ToPostRequestInformation(ctx, body, nil))
+	return c.write(ctx, r)
 }
 
 // Unassign takes a user or group out of scope. The next cycle deletes their accounts in the target.
@@ -170,8 +170,10 @@ func parseSyncApplication(raw []byte) (SyncApplication, error) {
 	app.IsSync = guid(model.GetApplicationTemplateId()) == SyncTemplateID ||
 		strings.HasPrefix(app.DisplayName, AdminCenterPrefix)
 	for _, role := range model.GetAppRoles() {
-		if role != nil && role.GetId() != nil &&
-			(app.RoleID == ZeroGUID || value(role.GetDisplayName()) == "msiam_access") {
+		if role == nil || role.GetId() == nil {
+			continue
+		}
+		if app.RoleID == ZeroGUID || value(role.GetDisplayName()) == "msiam_access" {
 			app.RoleID = role.GetId().String()
 		}
 	}

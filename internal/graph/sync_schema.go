@@ -73,9 +73,8 @@ func (c FilterClause) Equal(other FilterClause) bool {
 
 // SyncSchema reads a job's schema, which is large.
 func (c *Client) SyncSchema(ctx context.Context, principalID, jobID string) (SyncSchema, error) {
-	return fetch(ctx, c,
-		opGetSchema.request(c.jobs(principalID).BySynchronizationJobId(jobID).Schema().ToGetRequestInformation(ctx,
-			nil)), parseSyncSchema)
+	job := c.jobs(principalID).BySynchronizationJobId(jobID)
+	return fetch(ctx, c, opGetSchema.request(job.Schema().ToGetRequestInformation(ctx, nil)), parseSyncSchema)
 }
 
 // SetUserMapping writes a schema back with those parts of its user mapping changed that differ from wanted.
@@ -101,8 +100,8 @@ func (c *Client) SetUserMapping(
 		scope["groups"], users["scope"] = append([]FilterGroup{}, wanted.Filters...), scope
 	}
 	delete(document, "@odata.context")
-	r := opPutSchema.request(
-		c.jobs(principalID).BySynchronizationJobId(jobID).Schema().ToGetRequestInformation(ctx, nil))
+	job := c.jobs(principalID).BySynchronizationJobId(jobID)
+	r := opPutSchema.request(job.Schema().ToGetRequestInformation(ctx, nil))
 	return c.write(ctx, withJSON(r, http.MethodPut, document))
 }
 

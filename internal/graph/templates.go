@@ -74,10 +74,8 @@ func (c *Client) UpdateSyncTemplate(ctx context.Context, t SyncTemplate) error {
 	body.GetAdditionalData()[levelsMember] = joinLevels(t.Levels)
 	body.GetAdditionalData()["userSyncInbound"] = syncFlag{t.Users}
 	template := c.accessPolicy().Templates().MultiTenantOrganizationIdentitySynchronization()
-	return writeKeeping(t.Unmanaged,
-		opUpdateSyncTemplate.request(template.ToPatchRequestInformation(ctx, body, nil)), func(r *request) error {
-			return c.write(ctx, r)
-		})
+	r := opUpdateSyncTemplate.request(template.ToPatchRequestInformation(ctx, body, nil))
+	return writeKeeping(t.Unmanaged, r, func(r *request) error { return c.write(ctx, r) })
 }
 
 // templateBody is what both templates have.
@@ -126,7 +124,8 @@ func (b templateBody) check() error {
 func (b templateBody) levels() []string {
 	var levels []string
 	for level := range strings.SplitSeq(value(b.TemplateApplicationLevel), ",") {
-		if level = strings.TrimSpace(level); level != "" && level != noLevels {
+		level = strings.TrimSpace(level)
+		if level != "" && level != noLevels {
 			levels = append(levels, level)
 		}
 	}

@@ -154,9 +154,8 @@ func (p Property) graft(body jsonObject) (grafted bool) {
 		items, _ := place.([]any)
 		members, _ := place.(jsonObject)
 		place = members[step]
-		if i := slices.IndexFunc(items, func(item any) bool {
-			return strings.EqualFold(targetOf(item), step)
-		}); i >= 0 {
+		isTarget := func(item any) bool { return strings.EqualFold(targetOf(item), step) }
+		if i := slices.IndexFunc(items, isTarget); i >= 0 {
 			place = items[i]
 		}
 	}
@@ -187,9 +186,8 @@ func writeKeeping(unmanaged Unmanaged, r *request, send func(*request) error) er
 	whole := *r
 	whole.Content = mustMarshal(body)
 	err := send(&whole)
-	if ClassOf(err) == Rejected && slices.ContainsFunc(kept, func(p Property) bool {
-		return strings.Contains(err.Error(), p.Path[len(p.Path)-1])
-	}) {
+	isBlamed := func(p Property) bool { return strings.Contains(err.Error(), p.Path[len(p.Path)-1]) }
+	if ClassOf(err) == Rejected && slices.ContainsFunc(kept, isBlamed) {
 		return send(r)
 	}
 	return err

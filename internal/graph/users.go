@@ -63,8 +63,8 @@ func (c *Client) GroupUsers(ctx context.Context, groupID string) ([]User, error)
 
 // GroupUsersUntil is GroupUsers, but stops after the page on which enough holds for the users so far.
 func (c *Client) GroupUsersUntil(ctx context.Context, groupID string, enough func([]User) bool) ([]User, error) {
-	r := opGroupUsers.get("/groups/{group%2Did}/transitiveMembers", strings.ToLower(groupID)).Query(userQuery +
-		"&$top=999")
+	r := opGroupUsers.get("/groups/{group%2Did}/transitiveMembers", strings.ToLower(groupID))
+	r = r.Query(userQuery + "&$top=999")
 	return transport.ListUntil(ctx, c.Client, r, enough, func(raw []byte) (User, error) {
 		kind, err := objectType(raw)
 		switch {

@@ -114,8 +114,8 @@ func (c *call) renderChannel(ch *channel) object {
 
 // hideSharedType masks, in place, the enum member that was added late.
 func (c *call) hideSharedType(channels ...object) {
-	if c.token == nil || c.prefers("include-unknown-enum-members") ||
-		c.version == "beta" && c.assume.BetaShowsSharedType {
+	showsUnasked := c.version == "beta" && c.assume.BetaShowsSharedType
+	if c.token == nil || c.prefers("include-unknown-enum-members") || showsUnasked {
 		return
 	}
 	for _, o := range channels {

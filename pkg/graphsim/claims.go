@@ -28,8 +28,8 @@ func validDefinition(definition string, assume Assumptions) bool {
 	}
 	err := json.Unmarshal([]byte(definition), &parsed)
 	policy := parsed.ClaimsMappingPolicy
-	if err != nil || policy.Version != "1" ||
-		policy.ClaimsTransformation != nil && assume.SingularTransformationRefused {
+	hasRefusedSpelling := policy.ClaimsTransformation != nil && assume.SingularTransformationRefused
+	if err != nil || policy.Version != "1" || hasRefusedSpelling {
 		return false
 	}
 	if !assume.VersionKeyInAnyCase && !spellsVersion(definition) {
@@ -115,7 +115,8 @@ func (c *call) policyRenderer() (func(ClaimsPolicy) object, *reply) {
 
 func (c *call) listPolicies() *reply {
 	render, refusal := c.policyRenderer()
-	if refusal = cmp.Or(refusal, c.refusePolicyFilter()); refusal != nil {
+	refusal = cmp.Or(refusal, c.refusePolicyFilter())
+	if refusal != nil {
 		return refusal
 	}
 	rep := pageOf(c, &c.tenant.policies, render)

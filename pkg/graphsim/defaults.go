@@ -119,8 +119,8 @@ func (c *call) checkDefault(changes object) *reply {
 			return invalidValue(name)
 		}
 	}
-	if consent, _ := changes[consentSetting].(object); consent["inboundAllowed"] == true ||
-		consent["outboundAllowed"] == true {
+	consent, _ := changes[consentSetting].(object)
+	if consent["inboundAllowed"] == true || consent["outboundAllowed"] == true {
 		return inventedBadRequest("'%s' cannot be changed on the default configuration.", consentSetting)
 	}
 	for _, name := range []string{"b2bCollaborationInbound", "b2bDirectConnectInbound", "tenantRestrictions"} {

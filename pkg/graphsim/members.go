@@ -144,7 +144,8 @@ func (c *call) addMember(ch *channel) *reply {
 	default:
 		m = ch.newMember(home.id, user.ID, RoleMember, "")
 	}
-	if m, refusal = c.putWithRole(ch, m, role); refusal != nil {
+	m, refusal = c.putWithRole(ch, m, role)
+	if refusal != nil {
 		return refusal
 	}
 	o := c.renderMember(m)
@@ -232,13 +233,15 @@ func (c *call) patchMember(ch *channel) *reply {
 	}
 	role, badRole := body.role()
 	m, refusal := c.member(ch, present)
-	if refusal = cmp.Or(badRole, refusal); refusal != nil {
+	refusal = cmp.Or(badRole, refusal)
+	if refusal != nil {
 		return refusal
 	}
 	if body.Roles == nil {
 		return invented(http.StatusBadRequest, "BadRequest", "'roles' must be specified in the request body.")
 	}
-	if m, refusal = c.putWithRole(ch, m, role); refusal != nil {
+	m, refusal = c.putWithRole(ch, m, role)
+	if refusal != nil {
 		return refusal
 	}
 	return c.entity(http.StatusOK, c.renderMember(m))

@@ -108,7 +108,8 @@ func (c *call) cursor() (cur cursor, size int, refusal *reply) {
 	size = c.cfg.PageSize
 	if c.query.Has("$top") {
 		var err error
-		if size, err = strconv.Atoi(c.query.Get("$top")); err != nil || size < 1 {
+		size, err = strconv.Atoi(c.query.Get("$top"))
+		if err != nil || size < 1 {
 			return cur, 0, invented(http.StatusBadRequest, "BadRequest",
 				"Invalid page size specified: '%s'.", c.query.Get("$top"))
 		}

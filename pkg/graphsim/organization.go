@@ -232,7 +232,8 @@ func (c *call) addTenant() *reply {
 		DisplayName string `json:"displayName"`
 		Role        Role   `json:"role"`
 	}
-	if refusal = cmp.Or(refusal, c.decode(&body)); refusal != nil {
+	refusal = cmp.Or(refusal, c.decode(&body))
+	if refusal != nil {
 		return refusal
 	}
 	added, role := c.tenants[fold(body.TenantID)], cmp.Or(body.Role, RoleMember)
@@ -255,7 +256,8 @@ func (c *call) patchTenant() *reply {
 		annotated
 		Role Role `json:"role"`
 	}
-	if refusal = cmp.Or(refusal, c.decode(&body)); refusal != nil {
+	refusal = cmp.Or(refusal, c.decode(&body))
+	if refusal != nil {
 		return refusal
 	}
 	id := fold(c.args[0])

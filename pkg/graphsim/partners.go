@@ -49,7 +49,8 @@ func (c *call) renderPartner(entry object, expand bool) object {
 
 func (c *call) listPartners() *reply {
 	expand, refusal := c.expands("identitySynchronization")
-	if refusal = cmp.Or(refusal, c.refusePolicyFilter()); refusal != nil {
+	refusal = cmp.Or(refusal, c.refusePolicyFilter())
+	if refusal != nil {
 		return refusal
 	}
 	return pageOf(c, &c.tenant.partners, func(entry object) object { return c.renderPartner(entry, expand) })
@@ -123,14 +124,16 @@ func (c *call) createPartner() *reply {
 func (c *call) patchPartner() *reply {
 	id := fold(c.args[0])
 	changes, refusal := c.decodePartner()
-	if refusal = cmp.Or(refusal, takeTenantID(changes, id)); refusal != nil {
+	refusal = cmp.Or(refusal, takeTenantID(changes, id))
+	if refusal != nil {
 		return refusal
 	}
 	entry, ok := c.tenant.partners.get(present, id)
 	if !ok {
 		return directoryObjectNotFound()
 	}
-	if entry, refusal = c.applySettings(partnerShape, entry, changes); refusal != nil {
+	entry, refusal = c.applySettings(partnerShape, entry, changes)
+	if refusal != nil {
 		return refusal
 	}
 	c.tenant.partners.set(c.at, id, entry)
@@ -193,7 +196,8 @@ func (c *call) patchSyncPolicy() *reply {
 
 func (c *call) storeSyncPolicy(id string, policy object) *reply {
 	changes, refusal := c.decodeShape(syncShape)
-	if refusal = cmp.Or(refusal, takeTenantID(changes, id)); refusal != nil {
+	refusal = cmp.Or(refusal, takeTenantID(changes, id))
+	if refusal != nil {
 		return refusal
 	}
 	c.tenant.syncPolicies.set(c.at, id, syncShape.patched(policy, changes, c.assume.NestedPatchReplaces))

@@ -106,7 +106,8 @@ func (s *shape) checkObject(o object, known schema) (object, *reply) {
 			checked[name] = nil
 		default:
 			var refusal *reply
-			if checked[name], refusal = member.check(name, o[name], known); refusal != nil {
+			checked[name], refusal = member.check(name, o[name], known)
+			if refusal != nil {
 				return nil, refusal
 			}
 		}
@@ -125,7 +126,8 @@ func (s *shape) check(name string, value any, known schema) (any, *reply) {
 			checked := make([]any, len(v))
 			for i, element := range v {
 				var refusal *reply
-				if checked[i], refusal = s.element.check(name, element, known); refusal != nil {
+				checked[i], refusal = s.element.check(name, element, known)
+				if refusal != nil {
 					return nil, refusal
 				}
 			}

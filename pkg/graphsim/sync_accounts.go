@@ -54,7 +54,8 @@ func (cy *cycle) provision(u *User) {
 	switch {
 	case account == nil || !account.DeletedAt.IsZero() && now.Sub(account.DeletedAt) >= recycleTime:
 		var failure *syncError
-		if account, failure = cy.invite(u, wanted.userType == "Guest"); failure != nil {
+		account, failure = cy.invite(u, wanted.userType == "Guest")
+		if failure != nil {
 			cy.result.escrowed++
 			cy.log(u.ID, "create", failure)
 			return

@@ -117,7 +117,7 @@ func (c *call) patchSyncPrincipal(app *syncApp) *reply {
 		return refusal
 	}
 	if name != app.name.getOr(present, "") {
-		return inventedBadRequest("Property displayName on the service principal does not match the application object.")
+		return inventedBadRequest("The displayName of a service principal must be that of its application.")
 	}
 	return noContent()
 }
@@ -223,5 +223,6 @@ func (c *call) removeRoleAssignment(app *syncApp) *reply {
 	if c.assume.StaleUnassignNotFound {
 		return resourceNotFound(c.args[1])
 	}
-	return refuse(http.StatusBadRequest, "Request_BadRequest", "EntitlementGrant being updated or deleted is not found.")
+	return refuse(http.StatusBadRequest, "Request_BadRequest",
+		"EntitlementGrant being updated or deleted is not found.")
 }

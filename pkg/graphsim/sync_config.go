@@ -75,7 +75,8 @@ func (sd *seeder) syncConfiguration(t *tenant, field string, spec SyncConfigurat
 			secretAuthentication: "SyncPolicy", secretTarget: sd.guid(field+".targetTenantId", spec.TargetTenantID),
 			secretSyncAll: strconv.FormatBool(spec.AllUsers),
 			secretNotifications: fmt.Sprintf(
-				`{"Enabled":false,"DeleteThresholdEnabled":%t,"DeleteThresholdValue":%d,"HumanResourcesLookaheadQueryEnabled":false}`,
+				`{"Enabled":false,"DeleteThresholdEnabled":%t,"DeleteThresholdValue":%d,`+
+					`"HumanResourcesLookaheadQueryEnabled":false}`,
 				spec.DeletionThreshold > 0, spec.DeletionThreshold),
 		})
 	}

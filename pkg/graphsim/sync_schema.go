@@ -148,9 +148,8 @@ func (v schemaView) defines(attribute string) bool {
 }
 
 func (m objectMapping) attribute(name string) (found mappedAttribute) {
-	if i := slices.IndexFunc(m.AttributeMappings, func(a mappedAttribute) bool {
-		return a.TargetAttributeName == name
-	}); i >= 0 {
+	isNamed := func(a mappedAttribute) bool { return a.TargetAttributeName == name }
+	if i := slices.IndexFunc(m.AttributeMappings, isNamed); i >= 0 {
 		found = m.AttributeMappings[i]
 	}
 	return found

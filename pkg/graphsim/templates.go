@@ -73,7 +73,8 @@ func withoutNulls(o object) object {
 	kept := object{}
 	for name, value := range o {
 		if nested, ok := value.(object); ok {
-			if nested = withoutNulls(nested); len(nested) > 0 {
+			nested = withoutNulls(nested)
+			if len(nested) > 0 {
 				kept[name] = nested
 			}
 		} else if value != nil {

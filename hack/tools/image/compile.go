@@ -21,8 +21,8 @@ func linuxArchitectures(platforms string) (architectures []string, err error) {
 	for platform := range strings.FieldsSeq(platforms) {
 		parts := platformPattern.FindStringSubmatch(platform)
 		if parts == nil {
-			return nil, fmt.Errorf(
-				`PLATFORMS has %q; write os/arch pairs with spaces between them, as in PLATFORMS="linux/amd64 linux/arm64"`, platform)
+			return nil, fmt.Errorf(`PLATFORMS has %q; write os/arch pairs with spaces between them, `+
+				`as in PLATFORMS="linux/amd64 linux/arm64"`, platform)
 		}
 		if parts[1] == "linux" && !slices.Contains(architectures, parts[2]) {
 			architectures = append(architectures, parts[2])

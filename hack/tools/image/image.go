@@ -37,9 +37,8 @@ type file struct {
 func writeTar(w io.Writer, files []file) error {
 	archive := tar.NewWriter(w)
 	for _, f := range files {
-		if err := archive.WriteHeader(&tar.Header{
-			Name: f.name, Mode: f.mode, Size: int64(len(f.content)), ModTime: epoch,
-		}); err != nil {
+		header := &tar.Header{Name: f.name, Mode: f.mode, Size: int64(len(f.content)), ModTime: epoch}
+		if err := archive.WriteHeader(header); err != nil {
 			return err
 		}
 		if _, err := archive.Write(f.content); err != nil {

@@ -68,8 +68,8 @@ func run(ctx context.Context, o options, compile compiler, out io.Writer) error 
 	if !o.push {
 		return nil
 	}
-	if err := remote.WriteIndex(tag, index, remote.WithContext(ctx),
-		remote.WithAuthFromKeychain(authn.DefaultKeychain)); err != nil {
+	auth := remote.WithAuthFromKeychain(authn.DefaultKeychain)
+	if err := remote.WriteIndex(tag, index, remote.WithContext(ctx), auth); err != nil {
 		return fmt.Errorf("push to IMAGE; check it, and sign in with docker login or a file in DOCKER_CONFIG: %w", err)
 	}
 	digest, err := index.Digest()
