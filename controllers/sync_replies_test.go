@@ -39,11 +39,11 @@ func TestANameHoldsUpNoOtherChange(t *testing.T) {
 }
 
 func TestADenialOnANewConfigurationIsLag(t *testing.T) {
-	for _, status := range []int{401, 403} {
+	for code, status := range map[string]int{"UnknownError": 401, "Unauthorized": 401, "Forbidden": 403} {
 		for _, path := range []string{"/synchronization/", "/validateCredentials", "/schema", "/start", "/appRoleAssignedTo"} {
-			t.Run(fmt.Sprint(status, path), func(t *testing.T) {
+			t.Run(code+path, func(t *testing.T) {
 				w := newWorld(t, syncConsent)
-				replicated := w.sim.Inject(graphsim.Fault{Path: path, Status: status, Code: "UnknownError"})
+				replicated := w.sim.Inject(graphsim.Fault{Path: path, Status: status, Code: code})
 				sync := w.sync("users: [$ada]")
 				seen := sync.verdicts()
 				w.runFor(5 * time.Minute)
@@ -131,6 +131,20 @@ func TestTheNewestFailuresAreNamed(t *testing.T) {
 	equal(w, "named", syncStatus(sync.request().ready()).FailedUsers[0].ID, dee)
 }
 
+func TestAFailedUsersCureFitsTheCause(t *testing.T) {
+	w := newWorld(t, syncConsent, handMade("To Fabrikam", ada))
+	w.sim.Admin(contoso).FailSyncedUser(madeByHand, ada, "AzureActiveDirectoryForbidden", "Not while dirSyncEnabled is true.")
+	sync := w.sync("users: [$ada], servicePrincipalId: " + madeByHand).ready()
+	w.runFor(syncCycle)
+	cure := syncStatus(sync).FailedUsers[0].Message
+	w.contains(cure, "remove the failing attribute")
+	equal(w, "advises to allow invitations", strings.Contains(cure, "invitations"), false)
+
+	w.sim.Admin(contoso).FailSyncedUser(madeByHand, ada, "", "")
+	w.runFor(syncCycle)
+	equal(w, "named after the cure", syncStatus(sync).FailedUsers, nil)
+}
+
 func TestRedemptionThatIsOffIsAWaitForConsent(t *testing.T) {
 	w := newWorld(t, syncConsent)
 	w.sim.Inject(graphsim.Fault{Path: "validateCredentials", Status: 400, Code: "CredentialValidationUnavailable",
@@ -160,6 +174,18 @@ func TestAnAssignmentThatIsGoneAlreadyIsAwaited(t *testing.T) {
 			neverStalled(w, seen)
 		})
 	}
+}
+
+func TestAPartnerThatIsGoneAlreadyIsAwaited(t *testing.T) {
+	w := newWorld(t)
+	partner := w.as(contoso).apply(kindPartner, "partner", "tenantId: $fabrikam", syncUsers+", deletionPolicy: Delete").ready()
+	w.runFor(time.Hour)
+	caughtUp := w.sim.Inject(graphsim.Fault{Method: http.MethodDelete, Status: 404, Code: "Directory_ObjectNotFound"})
+	partner.remove()
+	w.runFor(3 * time.Minute)
+	partner.becomes("Progressing", "is gone")
+	caughtUp()
+	partner.becomesWithin(15*time.Minute, "gone")
 }
 
 func TestTheWarningOfANestedGroupGoesWhenItIsListed(t *testing.T) {

@@ -60,7 +60,7 @@ func (h History) obstacleTo(change converge.Change) *converge.Problem {
 	})
 	switch {
 	case h.Attempts.rejected[line] != nil:
-		return h.Explain(h.Attempts.rejected[line])
+		return h.Explain(change, h.Attempts.rejected[line])
 	case change.NotIdempotent && mayBeMade:
 		return converge.Waitf(v1alpha1.ReasonProgressing, "The request to %s may have got through without a reply. "+
 			"Waiting for Graph to show it before sending it again.", change)
@@ -75,7 +75,12 @@ func (h History) obstacleTo(change converge.Change) *converge.Problem {
 
 // Explain turns the error of a write into a Problem. While an earlier write is open, a refusal may only mean that
 // the plan was made from a read that did not show that write yet. Such a refusal needs no person.
-func (h History) Explain(err error) *converge.Problem {
+// Nor does that of a removal, if someone else was first and the read did not show it.
+func (h History) Explain(change converge.Change, err error) *converge.Problem {
+	if change.Action == converge.Remove && graph.IsGoneAlready(err) {
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"Graph says that it is gone already. Waiting for a read to show that.").Because(err)
+	}
 	_, unconfirmed := h.Journal.Unconfirmed()
 	unknown := h.Journal.IsUnknown()
 	mayBeDuplicate := graph.ClassOf(err) == graph.Rejected && unknown

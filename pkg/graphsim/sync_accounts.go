@@ -45,6 +45,11 @@ func (t *tenant) account(sourceUserID string) *User {
 
 // provision creates, matches, restores or updates the account of a user in scope.
 func (cy *cycle) provision(u *User) {
+	if failure := cy.app.failing[u.ID]; failure != nil {
+		cy.result.escrowed++
+		cy.log(u.ID, "update", failure)
+		return
+	}
 	t, now := cy.target, cy.result.at
 	wanted := flow{
 		*u, cy.mapping.constant("userType"), cy.mapping.constant("showInAddressList"),

@@ -57,6 +57,20 @@ func (a *Admin) PruneSyncEscrows(servicePrincipalID string) {
 	})
 }
 
+// FailSyncedUser has a user fail in each later cycle, with this error in the provisioning log. An empty code ends that.
+func (a *Admin) FailSyncedUser(servicePrincipalID, userID, code, reason string) {
+	a.changeJob(servicePrincipalID, func(app *syncApp, _ *syncJob) {
+		id := mustFind(app.source.user(userID), "user", userID).ID
+		if app.failing == nil {
+			app.failing = map[string]*syncError{}
+		}
+		app.failing[id] = nil
+		if code != "" {
+			app.failing[id] = &syncError{code, reason}
+		}
+	})
+}
+
 // UpdateUser changes a user's attributes. The id and the UPN stay; see SetUserUPN.
 func (a *Admin) UpdateUser(userID string, change func(*User)) {
 	a.locked(func(t *tenant) {

@@ -46,6 +46,8 @@ type syncApp struct {
 	// jobsMade keeps the ids of successive jobs apart.
 	jobsMade int
 	engine   *syncEngine // of the present job
+	// failing holds, by source user, the errors that Admin.FailSyncedUser has asked for.
+	failing map[string]*syncError
 	// fromAdminCenter is set for a seeded MTO_Sync_ configuration.
 	fromAdminCenter bool
 }

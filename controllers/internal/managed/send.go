@@ -70,7 +70,7 @@ func (r *run) noteOutcome(ctx context.Context, change converge.Change, err error
 		r.attempts.NoteRejected(change, err)
 	default:
 		r.writeFailed = true
-		problem := *r.history().Explain(err)
+		problem := *r.history().Explain(change, err)
 		problem.Message = fmt.Sprintf("Could not %s %s. %s", change.Action, change.Subject, problem.Message)
 		return &problem
 	}

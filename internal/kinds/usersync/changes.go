@@ -66,7 +66,7 @@ func (d *diff) deleteApplicationChange(app graph.SyncApplication, key string) co
 		Writes:    []journal.KeyValue{{Key: key, Value: journal.Absent}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
 			d.original.survey.done = false
-			return awaitIfGone(env.Graph.DeleteSyncApplication(ctx, app), "the configuration")
+			return env.Graph.DeleteSyncApplication(ctx, app)
 		},
 	}
 }
@@ -190,7 +190,7 @@ func (d *diff) unassignChange(assignment graph.Assignment) converge.Change {
 		Withdraws: true,
 		Writes:    []journal.KeyValue{{Key: assignmentPrefix + assignment.PrincipalID, Value: journal.Absent}},
 		Apply: func(ctx context.Context, env *converge.Env) error {
-			return awaitIfGone(env.Graph.Unassign(ctx, d.app.ID, assignment.ID), "the assignment of "+p.String())
+			return env.Graph.Unassign(ctx, d.app.ID, assignment.ID)
 		},
 	}
 }

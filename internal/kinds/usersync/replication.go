@@ -65,12 +65,3 @@ func (s *synchronization) explainDenials(changes []converge.Change) {
 		}
 	}
 }
-
-// awaitIfGone waits for a read to catch up when Graph refuses a removal because there is nothing to remove.
-// Other errors, and nil, pass through.
-func awaitIfGone(err error, what string) error {
-	if graph.IsGoneAlready(err) {
-		return awaiting("that " + what + " is gone, as it says it is").Because(err)
-	}
-	return err
-}

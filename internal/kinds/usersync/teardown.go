@@ -43,7 +43,7 @@ func (d *diff) deleteJobChange() converge.Change {
 	change.Withdraws = true
 	change.Writes = []journal.KeyValue{{Key: jobKey, Value: journal.Absent}}
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
-		return awaitIfGone(env.Graph.DeleteSyncJob(ctx, d.app.ID, d.job.ID), "the job")
+		return env.Graph.DeleteSyncJob(ctx, d.app.ID, d.job.ID)
 	}
 	return change
 }
