@@ -134,7 +134,7 @@ func TestLeastPermissions(t *testing.T) {
 			if w.runUntil(time.Minute, func() bool { return obj.verdict() == "InSync" }) {
 				obj.edit(s.specs[1])
 			}
-			obj.becomes("PermissionDenied!", missing)
+			obj.becomes("PermissionDenied!", missing, "the app "+clientID+" in tenant "+s.tenant)
 		}
 	})
 }

@@ -14,3 +14,7 @@ rules:
       - multitenantjoins
       - multitenantorganizations
     verbs: [get, list, watch, create, update, patch, delete, deletecollection]
+  # Events say what the operator changed, and what became of a deleted object.
+  - apiGroups: ["", events.k8s.io]
+    resources: [events]
+    verbs: [get, list, watch]

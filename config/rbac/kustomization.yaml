@@ -9,3 +9,4 @@ resources:
   - metrics_reader_role.yaml
   - viewer_role.yaml
   - editor_role.yaml
+  - connection_viewer_role.yaml

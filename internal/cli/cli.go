@@ -21,7 +21,8 @@ import (
 // The exit statuses.
 const (
 	ExitOK = 0
-	// ExitFinding means findings from doctor, changes from plan, gaps from export, and blocked from access.
+	// ExitFinding means findings from doctor, changes from plan, gaps from export, blocked from access,
+	// and an object that is not Ready from status.
 	ExitFinding = 1
 	ExitError   = 2
 	// ExitUnknown is access's alone.
@@ -77,7 +78,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Use:   "kubectl-tenantlink",
 		Short: "Preview, import and explain Microsoft Entra tenant relationships",
 		Long: `Preview, import and explain Microsoft Entra tenant relationships.
-No command writes to Graph or to a cluster, and none needs a cluster.
+No command writes to Graph or to a cluster, and only status needs a cluster.
 
 Credentials come from AZURE_TENANT_ID, AZURE_CLIENT_ID and one of
 AZURE_CLIENT_SECRET, AZURE_CLIENT_CERTIFICATE_PATH and AZURE_FEDERATED_TOKEN_FILE,
@@ -104,7 +105,8 @@ or with --azure-cli from az login.`,
 	choiceFlag(root, flags, &a.cloud, "cloud", "", "cloud of a tenant without a TenantConnection",
 		graph.Global, graph.USGovernment, graph.USGovernmentDoD, graph.China)
 	choiceFlag(root, flags, &a.color, "color", "", "when to use colour", "auto", "always", "never")
-	root.AddCommand(a.doctorCommand(), a.planCommand(), a.exportCommand(), a.accessCommand(), a.mapCommand())
+	root.AddCommand(a.doctorCommand(), a.planCommand(), a.exportCommand(), a.accessCommand(), a.mapCommand(),
+		a.statusCommand())
 	return root
 }
 

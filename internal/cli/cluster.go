@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,22 +43,29 @@ func (f *clusterFlags) config(input *inputFlags) (*rest.Config, error) {
 		}
 		return nil, nil
 	}
+	config, namespace, err := f.load("--from-cluster")
+	input.namespace = cmp.Or(input.namespace, namespace)
+	return config, err
+}
+
+// load reads the kubeconfig, and returns the context's namespace too. Asker is the flag or command that needs them.
+func (f *clusterFlags) load(asker string) (config *rest.Config, namespace string, err error) {
 	rules := clientcmd.NewDefaultClientConfigLoadingRules()
 	rules.ExplicitPath = f.kubeconfig
 	overrides := &clientcmd.ConfigOverrides{CurrentContext: f.context}
 	loader := clientcmd.NewNonInteractiveDeferredLoadingClientConfig(rules, overrides)
-	config, err := loader.ClientConfig()
-	if err == nil && input.namespace == "" {
-		input.namespace, _, err = loader.Namespace()
+	config, err = loader.ClientConfig()
+	if err == nil {
+		namespace, _, err = loader.Namespace()
 	}
 	if clientcmd.IsEmptyConfig(err) {
-		return nil, errors.New("--from-cluster found no kubeconfig; pass --kubeconfig, or set KUBECONFIG")
+		return nil, "", fmt.Errorf("%s found no kubeconfig; pass --kubeconfig, or set KUBECONFIG", asker)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("--from-cluster: %w", err)
+		return nil, "", fmt.Errorf("%s: %w", asker, err)
 	}
 	config.Timeout, config.WarningHandler = clusterTimeout, rest.NoWarnings{}
-	return config, nil
+	return config, namespace, nil
 }
 
 // sourceFlags say what the projection of a tenant is filled from: manifests, Graph, and the cluster's status.

@@ -166,7 +166,7 @@ func TestAzureCLI(t *testing.T) {
 	appToken := "e30." + base64.RawURLEncoding.EncodeToString([]byte(`{"roles":["Policy.Read.All"]}`)) + ".x"
 	az(`echo '{"accessToken":"` + appToken + `","expires_on":4102444800}'`)
 	noError(t, c.SignIn(t.Context(), true))
-	contains(t, failure(t, c.ResetJoin(t.Context()), Denied).CureForDenial(), "Grant the connection's app")
+	contains(t, failure(t, c.ResetJoin(t.Context()), Denied).CureForDenial(), "Grant the app of az login in tenant "+tenantA)
 }
 
 func refusal(status, code int, text string) http.HandlerFunc {

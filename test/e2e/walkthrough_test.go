@@ -45,11 +45,14 @@ func TestTheWalkthrough(t *testing.T) {
 }
 
 // follow saves each yaml block under the name in its first line and runs each sh block.
-// A text block is how the output before it must end.
-func follow(t *testing.T, cluster *stack.Stack, page string) {
+// A text block is how the output before it must end. It returns the folder in which the commands ran.
+func follow(t *testing.T, cluster *stack.Stack, page string) string {
 	t.Helper()
 	dir := t.TempDir()
-	path := filepath.Dir(cluster.KubectlPath()) + string(os.PathListSeparator) + os.Getenv("PATH")
+	plugin, err := cluster.Binary(t.Context(), "kubectl-tenantlink")
+	check(t, err)
+	folders := []string{filepath.Dir(cluster.KubectlPath()), filepath.Dir(plugin), os.Getenv("PATH")}
+	path := strings.Join(folders, string(os.PathListSeparator))
 	var output []byte
 	for _, block := range fencedBlock.FindAllStringSubmatch(page, -1) {
 		switch language, text := block[1], block[2]; language {
@@ -72,4 +75,5 @@ func follow(t *testing.T, cluster *stack.Stack, page string) {
 			t.Fatalf("cannot follow a block in %q", language)
 		}
 	}
+	return dir
 }

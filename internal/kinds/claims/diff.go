@@ -276,8 +276,8 @@ func (d *policyDiff) inUse(policy graph.ClaimsPolicy) *converge.Problem {
 	case d.isAssigned(policy.ID) && d.env.Journal.StaysGone("user/"+policy.ID):
 		// A list that lacks even this service principal proves nothing about others.
 		return converge.Stallf(v1alpha1.ReasonPermissionDenied,
-			"Graph does not show who uses the policy %s, so it was left as it is. Grant the connection's "+
-				"app the application permission Application.Read.All, with admin consent.", policy.ID)
+			"Graph does not show who uses the policy %s, so it was left as it is. Grant %s the "+
+				"application permission Application.Read.All, with admin consent.", policy.ID, d.env.Graph.App())
 	default:
 		return converge.Waitf(v1alpha1.ReasonProgressing,
 			"Waiting for Graph to list who uses the policy %s.", policy.ID)

@@ -295,8 +295,17 @@ func (c *Client) classifyReply(r *Request, rep reply) reply {
 		// After az login --service-principal the token is an app's, with its roles.
 		roles, _ := rep.token.roles()
 		failure.AsCLIUser = c.login.credential.AzureCLI && len(roles) == 0
+		failure.App = c.App()
 	case Throttled:
 		failure.RetryAfter = c.limiter.throttle(r, rep.header.Get("x-ms-throttle-scope"), *failure)
 	}
 	return rep
+}
+
+// App names the app that the client acts as, and its tenant, for a person who has to grant it something.
+func (c *Client) App() string {
+	if c.login.credential.AzureCLI {
+		return "the app of az login in tenant " + c.TenantID()
+	}
+	return "the app " + c.login.credential.ClientID + " in tenant " + c.TenantID()
 }

@@ -52,6 +52,8 @@ type Error struct {
 	TokenRefused bool
 	// AsCLIUser marks a refusal of the person who is signed in to the Azure CLI, to whom no permission can be granted.
 	AsCLIUser bool
+	// App names the app that was refused and its tenant, as Client.App does.
+	App string
 
 	cause    error
 	timedOut bool
@@ -99,7 +101,8 @@ func (e *Error) CureForDenial() string {
 			"which Microsoft fixes, do not cover it. " +
 			"If a role does not help, leave out --azure-cli and sign in as an app that has " + e.Permission + "."
 	}
-	return "Grant the connection's app the application permission " + e.Permission + ", with admin consent."
+	app := cmp.Or(e.App, "the connection's app")
+	return "Grant " + app + " the application permission " + e.Permission + ", with admin consent."
 }
 
 // Unwrap returns the network or context error behind an Unavailable, if any.
