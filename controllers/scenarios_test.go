@@ -88,6 +88,10 @@ var scenarios = []scenario{{
 	specs:       []string{"exclusive: true, policy: {definition: $employeeID}", "policy: {definition: $department}"},
 	permissions: []string{claimsWrite, policyRead, appsWrite}, observe: []string{policyRead, appsRead},
 }, {
+	name: "existing claims policy", kind: kindClaims, tenant: contoso, target: "servicePrincipal: {appId: $keyedApp}", setups: []setup{policyAAssigned},
+	specs:       []string{"policy: {id: $policyA, definition: $employeeID}", "exclusive: true, policy: {id: $policyB, definition: $department}"},
+	permissions: []string{claimsWrite, policyRead, appsWrite}, observe: []string{policyRead, appsRead},
+}, {
 	name: "swapped claims policy", kind: kindClaims, tenant: contoso, target: "servicePrincipal: {appId: $flagApp}",
 	specs:       []string{"policy: {definition: $employeeID}", "policy: {id: $policyB}"},
 	permissions: []string{claimsWrite, policyRead, appsWrite}, observe: []string{policyRead, appsRead},

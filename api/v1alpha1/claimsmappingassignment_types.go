@@ -13,7 +13,7 @@ type ClaimsMappingAssignmentSpec struct {
 	// Immutable, but it may be named the other way.
 	ServicePrincipal ServicePrincipalReference `json:"servicePrincipal"`
 
-	// The policy: an existing one by id, or a definition that this object owns.
+	// The policy: an existing one by id, a new one by its definition, or both to keep an existing one's definition.
 	Policy ClaimsPolicy `json:"policy"`
 
 	// Displaces a policy that someone else assigned.
@@ -39,10 +39,10 @@ type ServicePrincipalReference struct {
 }
 
 // ClaimsPolicy is an existing policy, or the content of one to own.
-// +kubebuilder:validation:XValidation:rule="has(self.id) != has(dyn(self).definition)",message="give exactly one of id and definition"
-// +kubebuilder:validation:XValidation:rule="!has(self.id) || !has(self.displayName)",message="displayName goes with definition; a policy given by id is never renamed"
+// +kubebuilder:validation:XValidation:rule="has(self.id) || has(dyn(self).definition)",message="give id, definition or both"
+// +kubebuilder:validation:XValidation:rule="!has(self.id) || !has(self.displayName)",message="displayName goes with definition alone; a policy given by id is never renamed"
 type ClaimsPolicy struct {
-	// The id of an existing policy. It is never edited or deleted.
+	// The id of an existing policy. It is never renamed or deleted, and is edited only if definition is given too.
 	// +optional
 	ID GUID `json:"id,omitempty"`
 
@@ -51,7 +51,7 @@ type ClaimsPolicy struct {
 	// +kubebuilder:validation:MaxLength=200
 	DisplayName string `json:"displayName,omitempty"`
 
-	// The owned policy as ordinary YAML, starting with the key ClaimsMappingPolicy.
+	// The content of the policy as ordinary YAML, starting with the key ClaimsMappingPolicy.
 	// Members that the operator does not know are passed through. JSON text, alone
 	// or as a list of one string as in Microsoft's samples, works too.
 	// +optional

@@ -77,7 +77,8 @@ func (e *Env) StampAfter(wait time.Duration) *metav1.Time {
 
 // Peers finds the other objects that are managed alongside a Resource.
 type Peers interface {
-	// ActingAs returns the allowed objects of a kind that act as a tenant on one target. They are read-only.
+	// ActingAs returns the allowed objects of a kind that act as a tenant on one target, or on any if targetID is
+	// empty. They are read-only.
 	ActingAs(ctx context.Context, kind v1alpha1.Kind, tenantID, targetID string) ([]v1alpha1.Object, error)
 	// WithKey returns the allowed objects of a kind that have a key among their Kind.Keys. They are read-only.
 	WithKey(ctx context.Context, kind v1alpha1.Kind, key string) ([]v1alpha1.Object, error)

@@ -13,7 +13,10 @@ type peers struct{ *planner }
 func (p peers) ActingAs(_ context.Context, kind v1alpha1.Kind, tenantID, targetID string) ([]v1alpha1.Object, error) {
 	var objects []v1alpha1.Object
 	for _, it := range p.items {
-		if it.isPeer(kind) && it.identity.TenantID == tenantID && it.resource.Target().ID == targetID {
+		if !it.isPeer(kind) || it.identity.TenantID != tenantID {
+			continue
+		}
+		if targetID == "" || it.resource.Target().ID == targetID {
 			objects = append(objects, afterPlan(it))
 		}
 	}

@@ -29,6 +29,8 @@ var Kind = converge.Kind{
 	Lag:      30 * time.Minute,
 	Reads:    converge.SharesLists,
 	Retarget: retarget,
+	Keys:     keys,
+	Affects:  affects,
 }
 
 // MarkerPrefix starts the marker at the end of an owned policy's display name.
@@ -49,8 +51,10 @@ type assignment struct {
 	// users holds who uses each owned policy, or Graph's refusal to say.
 	users    map[string][]graph.ServicePrincipal
 	usersErr error
-	// wantedErr is Graph's "not found" for spec.policy.id.
+	// named is the policy of spec.policy.id, and wantedErr is Graph's "not found" for it.
+	named     graph.ClaimsPolicy
 	wantedErr error
+	sharing   sharing
 	// displacedExists says that the policy which deletion would put back is still there.
 	displacedExists bool
 	signIn          signIn
@@ -149,17 +153,29 @@ func (a *assignment) Observe(ctx context.Context, env *converge.Env) (err error)
 	if err := a.observeWanted(ctx, env); err != nil {
 		return err
 	}
+	if err := a.observeSharing(ctx, env); err != nil {
+		return err
+	}
 	return a.observeSignIn(ctx, env)
 }
 
-// observeWanted checks that the policy which the spec names by id exists, unless another read has shown it.
+// observeWanted reads the policy which the spec names by id, unless another read has shown it.
 func (a *assignment) observeWanted(ctx context.Context, env *converge.Env) error {
 	a.wantedErr = nil
 	id := a.obj.Spec.Policy.ID.Lower()
-	if id == "" || a.isAssigned(id) || a.isListed(id) {
+	if id == "" {
 		return nil
 	}
-	_, err := env.Graph.ClaimsPolicy(ctx, id)
+	seen := a.assigned
+	if a.listed != nil {
+		seen = slices.Concat(seen, a.listed.Policies)
+	}
+	if i := slices.IndexFunc(seen, func(policy graph.ClaimsPolicy) bool { return policy.ID == id }); i >= 0 {
+		a.named = seen[i]
+		return nil
+	}
+	var err error
+	a.named, err = env.Graph.ClaimsPolicy(ctx, id)
 	if graph.IsNotFound(err) {
 		a.wantedErr = err
 		return nil
@@ -179,12 +195,6 @@ func (a *assignment) observeAssigned(ctx context.Context, env *converge.Env) (er
 		a.assigned, err = AssignedPolicies(ctx, env, a.principal.ID)
 	}
 	return err
-}
-
-func (a *assignment) isListed(policyID string) bool {
-	return a.listed != nil && slices.ContainsFunc(a.listed.Policies, func(policy graph.ClaimsPolicy) bool {
-		return policy.ID == policyID
-	})
 }
 
 // AssignedPolicies lists a service principal's policies. Asking it for them takes a write permission,

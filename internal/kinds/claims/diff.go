@@ -158,6 +158,8 @@ func (d *policyDiff) enforce() {
 	var definition Definition
 	if d.definesPolicy() {
 		wanted = status.OwnedPolicyID
+	}
+	if d.definesPolicy() || keepsDefinition(d.obj) {
 		definition, d.plan.Problem = d.checkDefinition()
 		if d.plan.Problem != nil {
 			return
@@ -170,6 +172,10 @@ func (d *policyDiff) enforce() {
 		return
 	}
 	status.PolicyID = wanted
+	d.plan.Problem = d.sharing.conflict(wanted)
+	if d.plan.Problem != nil {
+		return
+	}
 
 	unwanted := slices.DeleteFunc(slices.Clone(d.current), func(id string) bool { return id == wanted })
 	if i := slices.IndexFunc(unwanted, d.isOthers); i >= 0 && !d.obj.Spec.Exclusive {
@@ -183,8 +189,13 @@ func (d *policyDiff) enforce() {
 		d.holdTheRest(d.plan.Problem)
 	}
 
-	if d.definesPolicy() {
+	switch {
+	case d.definesPolicy():
 		d.writePolicy(definition)
+	case keepsDefinition(d.obj) && d.wantedErr != nil:
+		d.holdTheRest(converge.Waitf(v1alpha1.ReasonProgressing, "Waiting for Graph to show the policy %s.", wanted))
+	case keepsDefinition(d.obj):
+		d.keepDefinition(definition)
 	}
 	d.awaitRetryOfSwap(!inPlace && len(unwanted) > 0)
 	d.awaitUsersOf(unwanted)
@@ -254,7 +265,7 @@ func (d *policyDiff) writePolicy(definition Definition) {
 	d.add(d.updateChange(policy, have, name, definition))
 }
 
-// inUse says why an owned policy may not be edited or deleted now, if so.
+// inUse says why a policy may not be edited or deleted now, if so.
 func (d *policyDiff) inUse(policy graph.ClaimsPolicy) *converge.Problem {
 	users, read := d.users[policy.ID]
 	if d.usersErr != nil {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/converge/convergetest"
 	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/journal"
@@ -83,6 +84,56 @@ func TestDiff(t *testing.T) {
 				" the claims mapping policy of service principal app", "",
 				" the claims mapping policy from service principal app", "",
 				"claims mapping ", "")
+			if got := shorter.Replace(convergetest.Describe(convergetest.Diff(t, obj, a, env))); got != test.want {
+				t.Errorf("\n got %s\nwant %s", got, test.want)
+			}
+		})
+	}
+}
+
+func TestDiffOfAnExistingPolicy(t *testing.T) {
+	const (
+		wanted = `{"ClaimsMappingPolicy":{"IncludeBasicClaimSet":"true","Version":1}}`
+		other  = `{"ClaimsMappingPolicy":{"Version":1}}`
+	)
+	for name, test := range map[string]struct {
+		// have is the definition that Graph shows, and accepted one that it has accepted and does not show yet.
+		have, accepted, users, rivals string
+		unassigned, deleting          bool
+		want                          string
+	}{
+		"the same, spelled otherwise":  {have: `{"ClaimsMappingPolicy": {"Version": 1, "IncludeBasicClaimSet": "true"}}`},
+		"rewritten":                    {have: other, users: "app", want: "update"},
+		"edited before it is assigned": {have: other, unassigned: true, want: "update > assign"},
+		"a user that has not asked":    {have: other, users: "app wiki", want: "[update] : PolicyInUse"},
+		"which holds the assignment":   {have: other, users: "wiki", unassigned: true, want: "[update, assign] : PolicyInUse"},
+		"and does not matter if equal": {have: wanted, users: "wiki", unassigned: true, want: "assign"},
+		"users that Graph hides":       {have: other, want: "[update] : Progressing"},
+		"another definition":           {have: wanted, rivals: "team/wiki", want: ": Conflict"},
+		"a read that lags":             {have: other, accepted: wanted, users: "app"},
+		"a revert while reads lag":     {have: wanted, accepted: other, users: "app", want: "update"},
+		"deletion":                     {have: other, users: "app", deleting: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			obj := &v1alpha1.ClaimsMappingAssignment{}
+			convergetest.Decode(t, "skipSignInCheck: true, policy: {id: given, definition: "+wanted+"}", &obj.Spec)
+			a := &assignment{
+				obj: obj, principal: &graph.ServicePrincipal{ID: "app"}, sharing: sharing{rivals: strings.Fields(test.rivals)},
+				named: graph.ClaimsPolicy{ID: "given", Definition: []string{test.have}},
+				users: map[string][]graph.ServicePrincipal{"given": nil},
+			}
+			if !test.unassigned {
+				a.assigned = []graph.ClaimsPolicy{a.named}
+			}
+			for _, id := range strings.Fields(test.users) {
+				a.users["given"] = append(a.users["given"], graph.ServicePrincipal{ID: id})
+			}
+			env := convergetest.NewEnv(Kind, obj)
+			env.Deleting = test.deleting
+			if test.accepted != "" {
+				env.Journal.Accept(journal.KeyValue{Key: definitionKey + "given", Value: converge.Digest(test.accepted)})
+			}
+			shorter := strings.NewReplacer(" a claims mapping policy to service principal app", "", " claims mapping policy given", "")
 			if got := shorter.Replace(convergetest.Describe(convergetest.Diff(t, obj, a, env))); got != test.want {
 				t.Errorf("\n got %s\nwant %s", got, test.want)
 			}
