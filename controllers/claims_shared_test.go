@@ -50,13 +50,15 @@ func TestApplicationsShareAnExistingPolicy(t *testing.T) {
 			if !w.runUntil(2*time.Minute, func() bool { return portal.verdict() == "InSync" }) {
 				t.Errorf("the end of the conflict left the other object as %s", portal.verdict())
 			}
-			w.runFor(time.Minute)
+			w.runFor(10 * time.Minute) // By then, reads show the edit.
 			w.policyAMaps("department")
 			w.writes()
 			w.staysQuiet(time.Hour)
 
 			portal.remove().gone()
-			wiki.edit(keepsDepartment + ", deletionPolicy: Delete").ready().remove().gone()
+			wiki.edit(keepsDepartment + ", deletionPolicy: Delete").ready().remove()
+			w.runFor(10 * time.Minute)
+			wiki.gone()
 			w.wrote("DELETE /servicePrincipals/" + flagSP + "/claimsMappingPolicies/" + policyA + "/$ref")
 			w.policyAMaps("department")
 		})

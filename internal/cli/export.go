@@ -31,12 +31,13 @@ func (a *app) exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export",
 		Short: "Write a tenant's present state as manifests",
-		Long: `Write the present state of the tenant AZURE_TENANT_ID as manifests that apply cleanly
-and plan to no change.
+		Long: `Write the present state of the tenant AZURE_TENANT_ID as manifests that apply cleanly.
+They plan to no change, unless a note says otherwise.
 
 Exit status: 0 complete, 1 incomplete, 2 an error.`,
 		Example: `  kubectl tenantlink export --connection contoso -n identity > contoso.yaml
-  kubectl tenantlink export --team 1fd6544e-e994-4de2-9f1b-787b51c7d325 --output-dir tenants/contoso`,
+  kubectl tenantlink export --team "Launch team" --output-dir tenants/contoso
+  kubectl tenantlink export --exclusive --all-teams --with-connection -n identity -d tenants/contoso`,
 		Args:              noArguments,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return a.export(cmd.Context(), f) },
@@ -45,8 +46,12 @@ Exit status: 0 complete, 1 incomplete, 2 an error.`,
 	flags.StringVar(&f.Connection, "connection", "",
 		"TenantConnection for the objects to use (default made from the tenant's name)")
 	flags.StringVarP(&f.Namespace, "namespace", "n", "", "namespace to put in the manifests (default none)")
-	flags.StringSliceVar(&f.Teams, "team", nil,
-		"id of a team whose private and shared channels to export; may be repeated")
+	flags.StringArrayVar(&f.Teams, "team", nil,
+		"id or name of a team whose private and shared channels to export; may be repeated")
+	flags.BoolVar(&f.AllTeams, "all-teams", false, "export the private and shared channels of every team")
+	flags.BoolVar(&f.Exclusive, "exclusive", false,
+		"have each object hold its whole target, so that whatever someone else adds to it is drift")
+	flags.BoolVar(&f.WithConnection, "with-connection", false, "write the TenantConnection too; needs --namespace")
 	flags.StringSliceVar(&f.only, "only", nil, "export only these: "+strings.Join(sections, ", "))
 	flags.StringVarP(&f.dir, "output-dir", "d", "",
 		"write one file per object to this folder, and not to standard output")
@@ -63,7 +68,7 @@ Exit status: 0 complete, 1 incomplete, 2 an error.`,
 }
 
 func (f *exportFlags) check() (err error) {
-	f.Teams, err = guids("team", f.Teams)
+	f.Teams, err = teamsOf(f.Teams)
 	if err != nil {
 		return err
 	}
@@ -76,14 +81,18 @@ func (f *exportFlags) check() (err error) {
 		}
 		f.Sections = append(f.Sections, export.Section(name))
 	}
-	wantsChannels, hasTeams := slices.Contains(f.Sections, export.Channels), len(f.Teams) > 0
+	wantsChannels, hasTeams := slices.Contains(f.Sections, export.Channels), len(f.Teams) > 0 || f.AllTeams
 	switch {
 	case len(f.only) == 0:
 		f.Sections = export.Sections
 	case wantsChannels != hasTeams:
-		return errors.New("--only channels and --team go together; give both or neither")
+		return errors.New("--only channels and --team go together (or --all-teams); give both or neither")
 	}
 	switch {
+	case f.AllTeams && len(f.Teams) > 0:
+		return errors.New("--team and --all-teams exclude each other; give one")
+	case f.WithConnection && f.Namespace == "":
+		return errors.New("--with-connection needs --namespace, which the connection's access rule will admit")
 	case f.overwrite && f.dir == "":
 		return errors.New("--overwrite needs --output-dir")
 	case f.Connection != "" && len(validation.IsDNS1123Subdomain(f.Connection)) > 0:
@@ -92,6 +101,22 @@ func (f *exportFlags) check() (err error) {
 	default:
 		return checkNamespace(f.Namespace)
 	}
+}
+
+// teamsOf splits a value at its commas only if it is a list of ids, because a name may have a comma.
+func teamsOf(values []string) (teams []string, _ error) {
+	for _, value := range values {
+		name := strings.TrimSpace(value)
+		if name == "" {
+			return nil, errors.New("--team needs the id or the name of a team")
+		}
+		if ids, err := guids("team", strings.Split(value, ",")); err == nil {
+			teams = append(teams, ids...)
+		} else {
+			teams = append(teams, name)
+		}
+	}
+	return teams, nil
 }
 
 func (a *app) export(ctx context.Context, f exportFlags) error {

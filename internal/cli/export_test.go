@@ -92,7 +92,7 @@ func TestExportOfAnAwkwardTenantWithAPIServer(t *testing.T) {
 				`{"templateApplicationLevel": "none", "userSyncInbound": {"isSyncAllowed": true}}`)
 			out := w.export("--team", teamID, "--team", strings.ToUpper(teamID)).expect(0,
 				"Exported 8 objects", "mode: Observe\n  deletionPolicy: Orphan", "templateApplicationLevel: none", "isSyncAllowed: true",
-				"- user: ada@contoso.example\n", "- user: "+visitor+"\n      tenantId: "+fabrikam+"\n", "- user: "+guest+"\n", "# "+visitor+" is Visitor",
+				"- user: ada@contoso.example\n", "- user: "+visitor+" # Visitor\n      tenantId: "+fabrikam+" # Société Eve", "- user: "+guest+" # Guest\n",
 				"A ClaimsMappingAssignment made this policy", "skipSignInCheck: true", `no user of the claims mapping policy "Detailed"`, "!19:general")
 			if names := regexp.MustCompile(`name: societe-eve-\S+`).FindAllString(out.stdout, -1); len(names) != 2 || names[0] == names[1] {
 				t.Errorf("the two namesakes are %q", names)

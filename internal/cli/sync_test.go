@@ -51,7 +51,7 @@ func TestExportOfSyncsWithAPIServer(t *testing.T) {
 		`"groups":[{"name":"x","clauses":[{"sourceOperandName":"city","operatorName":"NOT EQUALS","targetOperand":{"values":["no"]}}]}]`, 1))
 
 	w.export("--only", "syncs").expect(0, "Exported 2 objects", "servicePrincipalId: "+syncPrincipal, "deletionThreshold: 40", lead, groupID,
-		"operator: NOT EQUALS", "allUsers: true", "paused: true", "name: mto-sync-", `no job in the synchronization configuration "Never set up"`)
+		"operator: NOT EQUALS", "allUsers: true", "paused: true", "name: to-northwind-", `no job in the synchronization configuration "Never set up"`)
 
 	w.sim.SetAssumptions(graphsim.Assumptions{CompanyIDMasked: true})
 	w.export("--only", "syncs").expect(1, "Exported 1 object", "does not show its target")

@@ -20,6 +20,7 @@ const (
 )
 
 var (
+	opListTeams     = operation{Name: "list teams", Permission: teamsRead}
 	opGetChannel    = operation{Name: "get channel", Permission: readChannels}
 	opListChannels  = operation{Name: "list channels", Permission: readChannels}
 	opListMembers   = operation{Name: "list channel members", Permission: membersRead + " or " + membersWrite}
@@ -27,6 +28,9 @@ var (
 	opSetMemberRole = operation{Name: "set channel member role", Permission: writeMembers}
 	opRemoveMember  = operation{Name: "remove channel member", Permission: writeMembers}
 )
+
+// Team is a team. Its name need not be unique.
+type Team struct{ ID, DisplayName string }
 
 // ChannelRef names a channel.
 type ChannelRef struct{ TeamID, ChannelID string }
@@ -59,6 +63,13 @@ func (c *Client) channels(teamID string) *teams.ItemChannelsRequestBuilder {
 
 func (c *Client) members(ref ChannelRef) *teams.ItemChannelsItemMembersRequestBuilder {
 	return c.channels(ref.TeamID).ByChannelId(ref.ChannelID).Members()
+}
+
+// Teams lists the tenant's teams.
+func (c *Client) Teams(ctx context.Context) ([]Team, error) {
+	builder := teams.NewTeamsRequestBuilderInternal(root(), c.pool.adapter)
+	r := opListTeams.request(builder.ToGetRequestInformation(ctx, nil))
+	return list(ctx, c, r.Query("$select=id,displayName"), parseTeam)
 }
 
 // Channel reads a channel.
@@ -135,6 +146,18 @@ func memberAs(owner bool) *models.AadUserConversationMember {
 	}
 	body.SetRoles(roles)
 	return body
+}
+
+func parseTeam(raw []byte) (Team, error) {
+	var team Team
+	if err := unmarshal(raw, &team); err != nil {
+		return Team{}, err
+	}
+	if team.ID == "" {
+		return Team{}, errMissing("id")
+	}
+	team.ID = strings.ToLower(team.ID)
+	return team, nil
 }
 
 func parseChannel(raw []byte) (Channel, error) {

@@ -11,6 +11,7 @@ const (
 	accessRead        = "Policy.Read.CrossTenantAccess"
 	accessWrite       = "Policy.ReadWrite.CrossTenantAccess"
 	claimsWrite       = "Policy.ReadWrite.ApplicationConfiguration"
+	teamsRead         = "Team.ReadBasic.All"
 	channelsRead      = "Channel.ReadBasic.All"
 	membersRead       = "ChannelMember.Read.All"
 	membersWrite      = "ChannelMember.ReadWrite.All"

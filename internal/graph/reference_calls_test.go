@@ -70,6 +70,7 @@ func referenceCalls(ctx context.Context) []referenceCall {
 	write(opRemoveTenant, func(c *Client) error { return c.RemoveOrganizationMember(ctx, tenantB) })
 
 	read(opGetChannel, func(c *Client) (any, error) { return c.Channel(ctx, general) })
+	read(opListTeams, func(c *Client) (any, error) { return c.Teams(ctx) })
 	read(opListChannels, func(c *Client) (any, error) { return c.Channels(ctx, teamID) })
 	read(opAddMember, func(c *Client) (any, error) { return keep(&member)(c.AddChannelMember(ctx, general, bob, "", false)) })
 	write(opSetMemberRole, func(c *Client) error { return c.SetChannelMemberRole(ctx, general, member.MembershipID, true) })

@@ -28,6 +28,7 @@ var replyShapes = map[string]shape.Shape{
 	opCapabilities.Name:       pageOf(shape.Partial(nil)),
 	opGetPartnerTemplate.Name: shape.Object(templateMembers.With(b2bMembers)),
 	opGetSyncTemplate.Name:    shape.Object(templateMembers.With(shape.Members{"userSyncInbound": syncFlagShape})),
+	opListTeams.Name:          pageOf(shape.Partial(shape.Members{"id": requiredText, "displayName": shape.Text})),
 	opGetChannel.Name:         channelShape,
 	opListChannels.Name:       pageOf(channelShape),
 	opListMembers.Name:        pageOf(channelMemberShape),

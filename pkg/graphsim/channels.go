@@ -2,14 +2,17 @@ package graphsim
 
 import (
 	"encoding/base64"
+	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 )
 
 type team struct {
-	id       string
-	members  map[string]bool
-	channels table[*channel]
+	id          string
+	displayName string
+	members     map[string]bool
+	channels    table[*channel]
 }
 
 type channel struct {
@@ -123,6 +126,15 @@ func (c *call) hideSharedType(channels ...object) {
 			o["membershipType"] = "unknownFutureValue"
 		}
 	}
+}
+
+// listTeams fills in only a few of a team's properties, as Graph does.
+func (c *call) listTeams() *reply {
+	ids := slices.Sorted(maps.Keys(c.tenant.teams))
+	return c.page(len(ids), func(position int) object {
+		tm := c.tenant.teams[ids[position]]
+		return object{"id": tm.id, "displayName": tm.displayName, "description": nil}
+	})
 }
 
 func (c *call) listChannels() *reply {

@@ -146,6 +146,8 @@ type Group struct {
 // Team is a team and its channels.
 type Team struct {
 	ID string `json:"id"`
+	// DisplayName need not be unique.
+	DisplayName string `json:"displayName,omitempty"`
 	// Owners and Members are user ids. An owner need not be listed twice.
 	Owners   []string  `json:"owners"`
 	Members  []string  `json:"members"`

@@ -8,7 +8,7 @@ import (
 )
 
 // AllPermissions returns a set of application permissions that allows every
-// call that the emulator serves, hidden group membership aside.
+// call that the emulator serves, hidden group membership and the list of teams aside.
 func AllPermissions() []string {
 	return []string{
 		organizationWrite, "CrossTenantInformation.ReadBasic.All", policyRead, accessWrite,
@@ -46,6 +46,7 @@ var (
 	findTenants            = requirement{{"CrossTenantInformation.ReadBasic.All"}}
 	readAccess             = requirement{{policyRead, accessRead, accessWrite}}
 	writeAccess            = requirement{{accessWrite}}
+	readTeams              = requirement{{"Team.ReadBasic.All", "TeamSettings.Read.All", "TeamSettings.ReadWrite.All"}}
 	readChannels           = requirement{{
 		"Channel.ReadBasic.All", "ChannelSettings.Read.All", "ChannelSettings.ReadWrite.All",
 		"ChannelSettings.Read.Group", "ChannelSettings.ReadWrite.Group",

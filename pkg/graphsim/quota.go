@@ -49,6 +49,9 @@ func (c *call) teamsQuotas(rt *route) []quota {
 	case c.method == http.MethodGet && last != "*":
 		perTenant.name, perTenant.burst = "teams list "+last, 60
 	}
+	if len(c.args) == 0 {
+		return []quota{perTenant}
+	}
 	quotas := []quota{perTenant, {name: "team " + fold(c.args[0]), burst: 4, period: period, cost: 1}}
 	if len(c.args) > 1 {
 		quotas = append(quotas, quota{

@@ -75,6 +75,7 @@ var routes = []route{
 	on("PATCH", syncTemplatePath, writeAccess, syncTemplate.patch),
 	on("POST", syncTemplatePath+"/resetToDefaultSettings", writeAccess, syncTemplate.reset),
 
+	on("GET", "/teams", readTeams, (*call).listTeams),
 	on("GET", "/teams/*/channels", readChannels, (*call).listChannels),
 	on("GET", "/teams/*/channels/*", readChannels, inChannel((*call).getChannel)),
 	on("GET", membersPath, readMembers, inChannel((*call).listMembers)),

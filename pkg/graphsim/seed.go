@@ -157,7 +157,7 @@ func (sd *seeder) localUser(t *tenant, field, id string) string {
 }
 
 func (sd *seeder) team(t *tenant, field string, spec Team) {
-	tm := &team{id: sd.guid(field+".id", spec.ID), members: map[string]bool{}}
+	tm := &team{id: sd.guid(field+".id", spec.ID), displayName: spec.DisplayName, members: map[string]bool{}}
 	sd.unique(field+".id", tm.id, t.teams[tm.id] != nil)
 	t.teams[tm.id] = tm
 	seedEach(t, field+".channels", spec.Channels, func(t *tenant, field string, spec Channel) {

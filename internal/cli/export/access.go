@@ -52,8 +52,9 @@ func (e *exporter) defaults(ctx context.Context) []draft {
 // reportUnmanaged reports the settings of a resource that no manifest can hold.
 func (d *draft) reportUnmanaged(resource string, names []string) {
 	if len(names) > 0 {
-		d.addGap("Left out what tenantlink does not manage in " + resource +
-			": " + strings.Join(names, ", ") + ". The operator leaves it alone.")
+		// This does not make the object partial, because an exclusive one leaves these settings alone too.
+		d.gaps = append(d.gaps, "Left out what tenantlink does not manage in "+resource+
+			": "+strings.Join(names, ", ")+". The operator leaves it alone.")
 	}
 }
 
@@ -142,8 +143,9 @@ func (e *exporter) partner(ctx context.Context, partner graph.Partner) []draft {
 		AutomaticUserConsentSettings: settings.AutomaticUserConsentSettings,
 	}}
 	d := draft{kind: v1alpha1.KindCrossTenantPartnerPolicy, obj: obj, title: cmp.Or(title, "partner"), id: id}
-	if title != "" {
-		d.comments = []string{"Partner: " + title}
+	d.name(id, title)
+	if partner.IsServiceProvider {
+		d.comments = []string{"This partner is a service provider, such as a reseller that administers the tenant."}
 	}
 	d.reportUnmanaged("the partner entry", partner.Unmanaged.Names())
 	e.capabilities(ctx, &d, "the partner entry")

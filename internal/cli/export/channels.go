@@ -21,11 +21,11 @@ var plainUPN = regexp.MustCompile(`^[-\w.'!^~]{1,64}@[-\w.]{1,48}$`)
 
 func (e *exporter) channels(ctx context.Context) []draft {
 	var drafts []draft
-	for _, team := range e.Teams {
-		channels, err := callWith(ctx, e, e.client.Channels, team)
+	for _, team := range e.teams {
+		channels, err := callWith(ctx, e, e.client.Channels, team.ID)
 		if err != nil {
 			err = converge.Advise(err, graph.NotFound, "This tenant has no such team; check --team.")
-			drafts = append(drafts, unreadable("the channels of team "+team, err)...)
+			drafts = append(drafts, unreadable("the channels of team "+team.ID, err)...)
 			continue
 		}
 		ofTeam := inParallel(channels, func(channel graph.Channel) []draft { return e.channel(ctx, team, channel) })
@@ -34,24 +34,25 @@ func (e *exporter) channels(ctx context.Context) []draft {
 	return drafts
 }
 
-func (e *exporter) channel(ctx context.Context, team string, channel graph.Channel) []draft {
-	label := fmt.Sprintf("channel %q of team %s", channel.DisplayName, team)
+func (e *exporter) channel(ctx context.Context, team graph.Team, channel graph.Channel) []draft {
+	label := fmt.Sprintf("channel %q of team %s", channel.DisplayName, team.ID)
 	if channel.Type == "standard" {
 		return nil
 	}
 	var roster graph.Roster
-	ref := graph.ChannelRef{TeamID: team, ChannelID: channel.ID}
+	ref := graph.ChannelRef{TeamID: team.ID, ChannelID: channel.ID}
 	if err := e.reader.Retry(ctx, func() error { return e.client.ReadRoster(ctx, ref, &roster) }); err != nil {
 		return unreadable("the members of the "+label, err)
 	}
 	obj := &v1alpha1.ChannelMembership{
-		Spec: v1alpha1.ChannelMembershipSpec{TeamID: v1alpha1.GUID(team), ChannelID: channel.ID},
+		Spec: v1alpha1.ChannelMembershipSpec{TeamID: v1alpha1.GUID(team.ID), ChannelID: channel.ID},
 	}
 	d := draft{
 		kind: v1alpha1.KindChannelMembership, obj: obj, title: cmp.Or(slug(channel.DisplayName), "channel"),
-		id:       team + "/" + channel.ID,
-		comments: []string{fmt.Sprintf("Channel: %s (%s)", channel.DisplayName, channel.Type)},
+		id: team.ID + "/" + channel.ID,
 	}
+	d.name(team.ID, team.DisplayName)
+	d.name(channel.ID, fmt.Sprintf("%s (%s)", channel.DisplayName, channel.Type))
 	if channel.Type != "private" && channel.Type != "shared" {
 		d.addNote(fmt.Sprintf("The channel's type %q is unknown, so Teams may refuse changes to its members.",
 			channel.Type))
@@ -95,9 +96,7 @@ func (e *exporter) members(d *draft, roster []graph.ChannelMember, upns map[stri
 		case live.Owner:
 			member.Role = v1alpha1.RoleOwner
 		}
-		if member.User == live.UserID && live.DisplayName != "" {
-			d.comments = append(d.comments, live.UserID+" is "+live.DisplayName)
-		}
+		d.name(live.UserID, live.DisplayName)
 		members = append(members, member)
 	}
 	return slices.Compact(members)

@@ -40,7 +40,7 @@ func (e *exporter) claims(ctx context.Context) []draft {
 	return append(drafts, assignments...)
 }
 
-// assignment names the policy by id: with a definition, the operator would make a second policy of its own.
+// assignment names the policy by id: with a definition alone, the operator would make a second policy of its own.
 func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
 	principal, err := callWith(ctx, e, e.client.ServicePrincipal, principalID)
 	if err != nil {
@@ -63,8 +63,9 @@ func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
 	d := draft{
 		kind: v1alpha1.KindClaimsMappingAssignment, obj: obj,
 		title: cmp.Or(slug(principal.DisplayName), "application"), id: principal.AppID,
-		comments: []string{"Application: " + principal.DisplayName, "Policy: " + policies[0].DisplayName},
 	}
+	d.name(principal.AppID, principal.DisplayName)
+	d.name(policies[0].ID, policies[0].DisplayName)
 	if strings.Contains(policies[0].DisplayName, claims.MarkerPrefix) {
 		d.addNote("A ClaimsMappingAssignment made this policy. " +
 			"If that object still exists, keep it in place of this one: deleting it may delete the policy.")
@@ -79,6 +80,9 @@ func (e *exporter) assignment(ctx context.Context, principalID string) []draft {
 		obj.Spec.SkipSignInCheck = true
 		d.addNote("skipSignInCheck is set, because no current signing key and no acceptMappedClaims was seen. " +
 			"Without one of them, sign-ins fail with AADSTS50146.")
+	}
+	if e.Exclusive {
+		obj.Spec.Policy.Definition = d.definitionOf(policies[0])
 	}
 	return []draft{d}
 }

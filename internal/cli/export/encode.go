@@ -13,11 +13,12 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/tenantlink/tenantlink/internal/cli/display"
+	"github.com/tenantlink/tenantlink/internal/cli/names"
 )
 
 // leadingKeys come first in a mapping, in this order; the rest follow by name.
 var leadingKeys = []string{
-	"connectionRef", "mode", "deletionPolicy", "user", "tenantId", "displayName", "teamId",
+	"connectionRef", "mode", "deletionPolicy", "exclusive", "id", "user", "tenantId", "displayName", "teamId",
 	"channelId", "servicePrincipal", "usersAndGroups",
 }
 
@@ -28,11 +29,12 @@ var (
 )
 
 // encode writes an object as YAML in which no text from Graph spans lines or holds a control character.
-func encode(fields map[string]any, comments []string) ([]byte, error) {
+// The comments go above it, and the names beside their ids.
+func encode(fields map[string]any, comments []string, book names.Book) ([]byte, error) {
 	var body strings.Builder
 	encoder := yaml.NewEncoder(&body)
 	encoder.SetIndent(2)
-	if err := cmp.Or(encoder.Encode(nodeOf(fields)), encoder.Close()); err != nil {
+	if err := cmp.Or(encoder.Encode(nodeOf(fields, book)), encoder.Close()); err != nil {
 		return nil, err
 	}
 	var out bytes.Buffer
@@ -50,25 +52,28 @@ func encode(fields map[string]any, comments []string) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-func nodeOf(value any) *yaml.Node {
+func nodeOf(value any, book names.Book) *yaml.Node {
 	switch value := value.(type) {
 	case map[string]any:
 		node := &yaml.Node{Kind: yaml.MappingNode}
-		for _, key := range slices.SortedFunc(maps.Keys(value), compareKeys) {
-			node.Content = append(node.Content, nodeOf(key), nodeOf(value[key]))
-		}
 		if _, isTarget := value["targetType"]; isTarget {
-			node.Style = yaml.FlowStyle
+			// A target takes one line, so its name goes after the closing brace.
+			id, _ := value["target"].(string)
+			node.Style, node.LineComment = yaml.FlowStyle, nameComment(book, id)
+			book = nil
+		}
+		for _, key := range slices.SortedFunc(maps.Keys(value), compareKeys) {
+			node.Content = append(node.Content, nodeOf(key, nil), nodeOf(value[key], book))
 		}
 		return node
 	case []any:
 		node := &yaml.Node{Kind: yaml.SequenceNode}
 		for _, item := range value {
-			node.Content = append(node.Content, nodeOf(item))
+			node.Content = append(node.Content, nodeOf(item, book))
 		}
 		return node
 	case string:
-		node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: value}
+		node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: value, LineComment: nameComment(book, value)}
 		if !plainText.MatchString(value) || otherType.MatchString(value) {
 			node.Style = yaml.DoubleQuotedStyle
 		}
@@ -76,6 +81,14 @@ func nodeOf(value any) *yaml.Node {
 	default:
 		return &yaml.Node{Kind: yaml.ScalarNode, Value: fmt.Sprint(value)}
 	}
+}
+
+func nameComment(book names.Book, id string) string {
+	name := strings.TrimSpace(display.Line(cmp.Or(book[id], book[strings.ToLower(id)])))
+	if name == "" {
+		return ""
+	}
+	return "# " + name
 }
 
 func compareKeys(a, b string) int {

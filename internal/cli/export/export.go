@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/cli/names"
 	"github.com/tenantlink/tenantlink/internal/cli/tenants"
 	"github.com/tenantlink/tenantlink/internal/graph"
 )
@@ -43,7 +44,13 @@ type Options struct {
 	Mode           v1alpha1.Mode
 	DeletionPolicy v1alpha1.DeletionPolicy
 	Sections       []Section
-	Teams          []string
+	// Teams are ids or names.
+	Teams    []string
+	AllTeams bool
+	// Exclusive has each object hold its whole target, and a claims policy's definition.
+	Exclusive bool
+	// WithConnection adds the TenantConnection, which admits Namespace.
+	WithConnection bool
 }
 
 // File is one manifest.
@@ -71,11 +78,15 @@ type draft struct {
 	title, id string
 	// comments go above the manifest. Notes and gaps do too, and are reported.
 	comments, notes, gaps []string
+	// partial says that the object lacks something which it would manage, were it exclusive.
+	partial bool
+	// names go in a comment beside their ids.
+	names names.Book
 }
 
 func (d *draft) addNote(text string) { d.notes = append(d.notes, text) }
 
-func (d *draft) addGap(text string) { d.gaps = append(d.gaps, text) }
+func (d *draft) addGap(text string) { d.gaps, d.partial = append(d.gaps, text), true }
 
 // onlyNote and onlyGap stand in for an object that is not exported, and say why.
 func onlyNote(text string) []draft { return []draft{{notes: []string{text}}} }
@@ -98,6 +109,7 @@ type exporter struct {
 	client *graph.Client
 	// snapshot lets all partners share one read of their synchronization policies.
 	snapshot graph.Freshness
+	teams    []graph.Team
 }
 
 // Read exports the tenant that the environment names.
@@ -116,13 +128,25 @@ func Read(ctx context.Context, reader *tenants.Reader, options Options) (*Result
 		}
 		e.Connection = cmp.Or(slug(title), "tenant-"+client.TenantID()[:8])
 	}
+	e.teams, err = e.chooseTeams(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Connection: e.Connection}
+	if e.WithConnection {
+		file, note, err := e.connection(ctx)
+		if err != nil {
+			return nil, err
+		}
+		result.Files, result.Notes = []File{file}, []string{note}
+	}
 	read := map[Section]func(context.Context) []draft{
 		Defaults: e.defaults, Organization: e.organization, Partners: e.partners,
 		Syncs: e.syncs, Channels: e.channels, Claims: e.claims,
 	}
 	var drafts []draft
 	for _, section := range Sections {
-		lacksTeams := section == Channels && len(e.Teams) == 0
+		lacksTeams := section == Channels && len(e.teams) == 0
 		if slices.Contains(e.Sections, section) && !lacksTeams {
 			reader.Progress("Reading %s...", section)
 			found := read[section](ctx)
@@ -132,10 +156,11 @@ func Read(ctx context.Context, reader *tenants.Reader, options Options) (*Result
 			drafts = append(drafts, found...)
 		}
 	}
+	e.addNames(ctx, drafts)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return e.finish(drafts)
+	return e.finish(result, drafts)
 }
 
 // tenantTitle returns a tenant's display name. The look-up's permission is optional, so a refusal gives "".

@@ -51,8 +51,8 @@ func (e *exporter) nameOf(d draft, taken map[string]bool) string {
 	return name
 }
 
-func (e *exporter) finish(drafts []draft) (*Result, error) {
-	result, taken := &Result{Connection: e.Connection}, map[string]bool{}
+func (e *exporter) finish(result *Result, drafts []draft) (*Result, error) {
+	taken := map[string]bool{}
 	for _, d := range drafts {
 		prefix := ""
 		if d.obj != nil {
@@ -104,12 +104,15 @@ func (e *exporter) manifest(d *draft, name string) ([]byte, error) {
 			return nil, nil
 		}
 	}
+	if e.Exclusive {
+		d.makeExclusive(fields)
+	}
 	comments := slices.Concat(d.comments, d.notes)
 	if len(d.gaps) > 0 {
 		// The gaps themselves hold request ids, which would make two runs differ.
 		comments = append(comments, "Incomplete: the export reported what is missing here.")
 	}
-	return encode(fields, comments)
+	return encode(fields, comments, d.names)
 }
 
 // optionalPart matches what can be left out without changing the meaning of the rest:

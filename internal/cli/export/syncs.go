@@ -1,12 +1,13 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/cli/tenants"
+	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/kinds/usersync"
 )
@@ -24,9 +25,10 @@ func (e *exporter) syncs(ctx context.Context) []draft {
 	exported := map[string]bool{}
 	for i, d := range drafts {
 		if d.obj != nil && exported[d.id] {
+			principal := d.obj.(*v1alpha1.CrossTenantSync).Spec.ServicePrincipalID.Lower()
 			drafts[i] = draft{gaps: []string{fmt.Sprintf("Left out the synchronization configuration %q (%s): "+
 				"another is for tenant %s too, and only one can be managed.",
-				d.title, d.obj.(*v1alpha1.CrossTenantSync).Spec.ServicePrincipalID, d.id)}}
+				d.names[principal], principal, d.id)}}
 		}
 		exported[d.id] = true
 	}
@@ -52,15 +54,23 @@ func (e *exporter) sync(ctx context.Context, app graph.SyncApplication) []draft 
 		return onlyGap("Left out " + label + ": " + found.Narrower +
 			", so a manifest would admit more people than the tenant does.")
 	}
-	title := found.Title
-	if strings.HasPrefix(title, graph.AdminCenterPrefix) {
-		title = "mto-sync"
+	// The object is named for its target. Under a stand-in name, the next export would write it a second time.
+	target := found.Spec.TargetTenantID.Lower()
+	targetTitle, err := e.tenantTitle(ctx, target)
+	if err != nil {
+		return unreadable("the name of the target of "+label, err)
 	}
-	return []draft{{
+	d := draft{
 		kind: v1alpha1.KindCrossTenantSync, obj: &v1alpha1.CrossTenantSync{Spec: found.Spec},
-		title: title, id: found.Spec.TargetTenantID.Lower(),
-		comments: []string{"Configuration: " + app.DisplayName}, notes: found.Notes,
-	}}
+		title: "to " + cmp.Or(slug(targetTitle), "tenant "+target[:8]), id: target, notes: found.Notes,
+	}
+	d.name(target, targetTitle)
+	d.name(app.ID, app.DisplayName)
+	if e.Exclusive && found.IdleAssignments > 0 {
+		d.addGap(fmt.Sprintf("Left out %s, which a spec cannot list beside allUsers. Remove them in Entra.",
+			converge.Count(found.IdleAssignments, "assignment")))
+	}
+	return []draft{d}
 }
 
 // maySkipSyncs reports whether the app may not read synchronization, and --only did not ask for it. Many apps are

@@ -89,6 +89,9 @@ func (r *Reader) Default() Identity {
 	}
 }
 
+// CredentialVariable returns the variable that holds the default identity's credential, or "" if none does.
+func (r *Reader) CredentialVariable() string { return cmp.Or(r.credentialVariables("")...) }
+
 // Client signs in, once for each identity.
 func (r *Reader) Client(ctx context.Context, id Identity) (*graph.Client, error) {
 	r.mu.Lock()

@@ -15,10 +15,10 @@ import (
 type Description struct {
 	// Spec has no target if that is unknown.
 	Spec v1alpha1.CrossTenantSyncSpec
-	// Title is the configuration's name, without a marker.
-	Title string
 	// Notes say where enforcing the spec would differ from what was found.
 	Notes []string
+	// IdleAssignments counts the assignments that allUsers makes pointless. A spec cannot list them beside it.
+	IdleAssignments int
 	// HasJob is false for a configuration that was never set up.
 	HasJob bool
 	// Narrower says in what way the configuration admits fewer people than any spec can say. It is empty otherwise.
@@ -27,7 +27,7 @@ type Description struct {
 
 // Describe reads a configuration for the export command.
 func Describe(ctx context.Context, client *graph.Client, app graph.SyncApplication) (Description, error) {
-	d := Description{Title: markedName.ReplaceAllString(app.DisplayName, "")}
+	var d Description
 	job, err := client.SyncJob(ctx, app.ID)
 	d.HasJob = job != nil
 	if !d.HasJob {
@@ -51,7 +51,9 @@ func Describe(ctx context.Context, client *graph.Client, app graph.SyncApplicati
 			fmt.Sprintf("The deletion threshold is off. "+
 				"A CrossTenantSync always has one, so this plans to set it to %d.", defaultDeletionThreshold))
 	}
-	if !settings.AllUsers {
+	if settings.AllUsers {
+		d.IdleAssignments = len(assignments)
+	} else {
 		d.describeAssignments(assignments)
 	}
 	d.describeMapping(schema.UserMapping)

@@ -113,12 +113,12 @@ spec:
                 - Observe
                 type: string
               policy:
-                description: 'The policy: an existing one by id, or a definition that
-                  this object owns.'
+                description: 'The policy: an existing one by id, a new one by its
+                  definition, or both to keep an existing one''s definition.'
                 properties:
                   definition:
                     description: |-
-                      The owned policy as ordinary YAML, starting with the key ClaimsMappingPolicy.
+                      The content of the policy as ordinary YAML, starting with the key ClaimsMappingPolicy.
                       Members that the operator does not know are passed through. JSON text, alone
                       or as a list of one string as in Microsoft's samples, works too.
                     x-kubernetes-preserve-unknown-fields: true
@@ -128,8 +128,8 @@ spec:
                     maxLength: 200
                     type: string
                   id:
-                    description: The id of an existing policy. It is never edited
-                      or deleted.
+                    description: The id of an existing policy. It is never renamed
+                      or deleted, and is edited only if definition is given too.
                     type: string
                     x-kubernetes-validations:
                     - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
@@ -140,10 +140,10 @@ spec:
                       rule: self != '00000000-0000-0000-0000-000000000000'
                 type: object
                 x-kubernetes-validations:
-                - message: give exactly one of id and definition
-                  rule: has(self.id) != has(dyn(self).definition)
-                - message: displayName goes with definition; a policy given by id
-                    is never renamed
+                - message: give id, definition or both
+                  rule: has(self.id) || has(dyn(self).definition)
+                - message: displayName goes with definition alone; a policy given
+                    by id is never renamed
                   rule: '!has(self.id) || !has(self.displayName)'
               servicePrincipal:
                 description: |-

@@ -13,6 +13,13 @@ get channel:
     membershipType: shared
     moderationSettings: null
   parsed: &parsedChannel {ID: "19:moorings@thread.tacv2", DisplayName: Moorings, Type: shared}
+list teams:
+  page: teams-list
+  request: GET /teams
+  permissions: [Team.ReadBasic.All]
+  status: 200
+  reply: {value: [{id: 7ea30000-0000-4000-8000-00000000000a, displayName: Harbour, description: Everyone at the harbour}]}
+  parsed: [{ID: 7ea30000-0000-4000-8000-00000000000a, DisplayName: Harbour}]
 list channels:
   page: channel-list
   request: GET /teams/*/channels
