@@ -48,7 +48,8 @@ func (d *directory) readGroups(ctx context.Context, env *converge.Env, groups []
 		case slices.ContainsFunc(users, func(user graph.User) bool { return user.Opaque }):
 			return converge.Stallf(v1alpha1.ReasonPermissionDenied,
 				"Graph shows only the ids of the users in group %s, so guests and disabled accounts cannot be told "+
-					"apart. Grant %s the application permission User.Read.All, with admin consent.", id, env.Graph.App())
+					"apart. Grant %s the application permission User.Read.All, with admin consent.",
+				id, env.Graph.App())
 		case tooMany(users):
 			return converge.Stallf(v1alpha1.ReasonInvalidSpec,
 				"Group %s in spec.groups has at least %d people, but a channel holds %d. "+
