@@ -372,7 +372,7 @@ func TestTheProvisioningLogIsPacedWithinItsOwnQuota(t *testing.T) {
 		}))
 	}
 	_, err := w.a.ProvisioningFailures(ctx, "job")
-	failure(t, err, Paced)
+	wantClass(t, err, Paced)
 	must(w.a.Partners(ctx))(t)
 }
 
