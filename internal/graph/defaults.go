@@ -59,8 +59,8 @@ func (c *Client) UpdateDefaultPolicy(
 
 // ResetDefaultPolicy restores Microsoft's defaults.
 func (c *Client) ResetDefaultPolicy(ctx context.Context) error {
-	r := opResetDefault.request(
-		c.accessPolicy().DefaultEscaped().ResetToSystemDefault().ToPostRequestInformation(ctx, nil))
+	reset := c.accessPolicy().DefaultEscaped().ResetToSystemDefault()
+	r := opResetDefault.request(reset.ToPostRequestInformation(ctx, nil))
 	return c.defaultPolicy.write(ctx, c, defaultKey, r)
 }
 

@@ -46,8 +46,8 @@ func putSettings(
 		case v1alpha1.SettingInvitationRedemption:
 			redemption := values.InvitationRedemption.DeepCopy()
 			if redemption != nil {
-				redemption.PrimaryIdentityProviderPrecedenceOrder = orEmpty(
-					redemption.PrimaryIdentityProviderPrecedenceOrder)
+				order := orEmpty(redemption.PrimaryIdentityProviderPrecedenceOrder)
+				redemption.PrimaryIdentityProviderPrecedenceOrder = order
 			}
 			data[key] = redemption
 		default:

@@ -13,10 +13,10 @@ var (
 	})
 	secretShape    = shape.Partial(shape.Members{"key": requiredText, "value": shape.Text})
 	syncErrorShape = shape.Partial(shape.Members{"code": shape.Text, "message": shape.Text})
+	scheduleShape  = shape.Partial(shape.Members{"state": shape.Required(shape.OneOf("Active", "Disabled", "Paused"))})
 	syncJobShape   = shape.Partial(shape.Members{
 		"id": requiredText, "templateId": requiredText,
-		"schedule": shape.Required(
-			shape.Partial(shape.Members{"state": shape.Required(shape.OneOf("Active", "Disabled", "Paused"))})),
+		"schedule": shape.Required(scheduleShape),
 		"status": shape.Required(shape.Partial(shape.Members{
 			"code":          shape.Required(shape.OneOf("NotConfigured", "NotRun", "Active", "Paused", "Quarantine")),
 			"escrowsPruned": shape.Bool, "steadyStateFirstAchievedTime": shape.Text,
@@ -29,31 +29,29 @@ var (
 			}),
 		})),
 	})
-	syncSchemaShape = shape.Partial(
-		shape.Members{"synchronizationRules": shape.Required(shape.List(shape.Partial(shape.Members{
-			"objectMappings": shape.Required(shape.List(shape.Partial(shape.Members{
-				"enabled": shape.Required(shape.Bool), "sourceObjectName": requiredText,
-				"attributeMappings": shape.List(shape.Partial(shape.Members{
-					"targetAttributeName": requiredText,
-					"source": shape.Partial(shape.Members{
-						"type": shape.OneOf("Attribute", "Constant", "Function"),
-						"name": shape.Text, "expression": shape.Text,
-					}),
-				})),
-				"scope": shape.Partial(shape.Members{"groups": shape.List(shape.Object(shape.Members{
-					"name": shape.Text,
-					"clauses": shape.List(shape.Object(shape.Members{
-						"sourceOperandName": requiredText, "operatorName": requiredText,
-						"targetOperand": shape.Object(shape.Members{"values": shape.List(shape.Text)}),
-					})),
-				}))}),
-			}))),
-		})))})
+
+	attributeMappingShape = shape.Partial(shape.Members{
+		"targetAttributeName": requiredText,
+		"source": shape.Partial(shape.Members{
+			"type": shape.OneOf("Attribute", "Constant", "Function"), "name": shape.Text, "expression": shape.Text,
+		}),
+	})
+	clauseShape = shape.Object(shape.Members{
+		"sourceOperandName": requiredText, "operatorName": requiredText,
+		"targetOperand": shape.Object(shape.Members{"values": shape.List(shape.Text)}),
+	})
+	filterShape        = shape.Object(shape.Members{"name": shape.Text, "clauses": shape.List(clauseShape)})
+	objectMappingShape = shape.Partial(shape.Members{
+		"enabled": shape.Required(shape.Bool), "sourceObjectName": requiredText,
+		"attributeMappings": shape.List(attributeMappingShape),
+		"scope":             shape.Partial(shape.Members{"groups": shape.List(filterShape)}),
+	})
+	syncRuleShape   = shape.Partial(shape.Members{"objectMappings": shape.Required(shape.List(objectMappingShape))})
+	syncSchemaShape = shape.Partial(shape.Members{"synchronizationRules": shape.Required(shape.List(syncRuleShape))})
+
+	logErrorShape        = shape.Partial(shape.Members{"errorCode": shape.Text, "reason": shape.Text})
 	provisioningRowShape = shape.Partial(shape.Members{
-		"sourceIdentity": shape.Partial(shape.Members{"id": shape.Text, "displayName": shape.Text}),
-		"provisioningStatusInfo": shape.Partial(
-			shape.Members{"errorInformation": shape.Partial(shape.Members{
-				"errorCode": shape.Text, "reason": shape.Text,
-			})}),
+		"sourceIdentity":         shape.Partial(shape.Members{"id": shape.Text, "displayName": shape.Text}),
+		"provisioningStatusInfo": shape.Partial(shape.Members{"errorInformation": logErrorShape}),
 	})
 )
