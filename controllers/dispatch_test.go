@@ -34,13 +34,12 @@ func TestTheLastOwnerStaysWhileTheSuccessorsAdditionIsStuck(t *testing.T) {
 			w.unseat(bob)
 		}
 	})
-	channel := w.channel("$private", "members: [{user: $bob, role: owner}]")
+	channel := w.channel("$private", "exclusive: true, members: [{user: $bob, role: owner}]")
 	channel.becomesWithin(2*time.Hour, "Rejected!", "keeps accepting")
 
 	// The id of the member sorts before the owner's, so their removal comes first in the plan.
 	w.seat(guest)
 	w.writes()
-	channel.patch("{spec: {exclusive: true}}")
 	w.runFor(3 * time.Hour)
 	w.hasRoster(private, roster{ada: owner})
 	removals := strings.Count(strings.Join(w.writes(), "\n"), "DELETE")
