@@ -185,6 +185,10 @@ type Assumptions struct {
 	PauseHidesQuarantine bool `json:"pauseHidesQuarantine"`
 	// ThresholdMissesSyncAll exempts the cycle that turns SyncAll off from the deletion threshold.
 	ThresholdMissesSyncAll bool `json:"thresholdMissesSyncAll"`
+	// SyncAllRestartLosesDeletions leaves people their accounts when a restart turns SyncAll off.
+	SyncAllRestartLosesDeletions bool `json:"syncAllRestartLosesDeletions"`
+	// NonSecurityGroupRefused refuses to assign a group that is not security-enabled, instead of ignoring its members.
+	NonSecurityGroupRefused bool `json:"nonSecurityGroupRefused"`
 	// NewJobDeprovisions lets a new job delete the accounts, out of its scope, that an earlier one left.
 	NewJobDeprovisions bool `json:"newJobDeprovisions"`
 	// SteadyStateTimeKept leaves steadyStateFirstAchievedTime as it is after a later full cycle.

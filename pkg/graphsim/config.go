@@ -141,6 +141,8 @@ type Group struct {
 	Members []string `json:"members"`
 	// HiddenMembership makes listing the members need Member.Read.Hidden.
 	HiddenMembership bool `json:"hiddenMembership"`
+	// NotSecurityEnabled makes it like most Microsoft 365 groups, whose members are not synchronized.
+	NotSecurityEnabled bool `json:"notSecurityEnabled"`
 }
 
 // Team is a team and its channels.

@@ -79,7 +79,9 @@ func (c *call) getGroup() *reply {
 	if group == nil {
 		return resourceNotFound(c.args[0])
 	}
-	return c.entity(http.StatusOK, object{"id": group.ID, "displayName": orNull(group.DisplayName)})
+	return c.entity(http.StatusOK, object{
+		"id": group.ID, "displayName": orNull(group.DisplayName), "securityEnabled": !group.NotSecurityEnabled,
+	})
 }
 
 // inGroup adapts a handler that lists the members of the group named in the path.

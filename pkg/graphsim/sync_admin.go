@@ -1,5 +1,10 @@
 package graphsim
 
+import (
+	"maps"
+	"slices"
+)
+
 // SyncConfigurations returns the tenant's cross-tenant synchronization configurations, oldest first.
 func (a *Admin) SyncConfigurations() (configurations []SyncConfiguration) {
 	a.locked(func(t *tenant) {
@@ -32,6 +37,15 @@ func (app *syncApp) describe() SyncConfiguration {
 func (a *Admin) SyncedUsers() (users []SyncedUser) {
 	a.locked(func(t *tenant) { users = t.syncedUsers(a.server.clock.Now()) })
 	return users
+}
+
+// SyncedGroups returns the ids of the groups that a configuration has copied to its target, sorted.
+// It copies the assigned groups once the mapping of groups in its schema is enabled.
+func (a *Admin) SyncedGroups(servicePrincipalID string) (ids []string) {
+	a.changeJob(servicePrincipalID, func(app *syncApp, _ *syncJob) {
+		ids = slices.Sorted(maps.Keys(app.engine.groups))
+	})
+	return ids
 }
 
 func (a *Admin) changeJob(servicePrincipalID string, change func(*syncApp, *syncJob)) {

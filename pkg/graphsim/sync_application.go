@@ -193,6 +193,7 @@ func (c *call) addRoleAssignment(app *syncApp) *reply {
 		return refusal
 	}
 	assignment, found := app.newAssignment(fold(body.PrincipalID))
+	group := c.tenant.groups[fold(body.PrincipalID)]
 	switch {
 	case c.assume.AssignLagsInstantiate && !c.tenant.principals.has(c.at, app.principalID):
 		return resourceNotFound(app.principalID)
@@ -202,6 +203,8 @@ func (c *call) addRoleAssignment(app *syncApp) *reply {
 		return inventedBadRequest("Permission being assigned was not found on application.")
 	case !found:
 		return resourceNotFound(body.PrincipalID)
+	case group != nil && group.NotSecurityEnabled && c.assume.NonSecurityGroupRefused:
+		return inventedBadRequest("The group is not security-enabled.")
 	case app.assignments.has(present, assignment.principalID):
 		status := http.StatusBadRequest
 		if c.assume.DuplicateAssignmentConflicts {

@@ -20,6 +20,10 @@ const (
 type syncEngine struct {
 	// linked holds the source users whose accounts the job manages.
 	linked map[string]bool
+	// overlooked holds the users who left the scope before a restart, as they were then. They keep their accounts.
+	overlooked map[string]User
+	// groups holds the source groups that have a copy in the target.
+	groups map[string]bool
 	// syncAll is the secret as of the latest full cycle: a change needs a restart.
 	syncAll      bool
 	fullCycle    bool
@@ -36,8 +40,9 @@ func (s *Server) scheduleCycle(app *syncApp, due time.Time) {
 	engine.turn++
 	turn := engine.turn
 	s.agenda.add(due, func(at moment) {
-		if job, _ := app.job.get(present); app.engine == engine &&
-			engine.turn == turn && job.schedule == scheduleActive {
+		job, _ := app.job.get(present)
+		isLatest := app.engine == engine && engine.turn == turn
+		if isLatest && job.schedule == scheduleActive {
 			s.runCycle(at, app, job)
 		}
 	})
@@ -56,7 +61,8 @@ type cycle struct {
 func (s *Server) runCycle(at moment, app *syncApp, job syncJob) {
 	cy := &cycle{Server: s, app: app, jobID: job.id, mapping: app.userMapping(), result: execution{at: at.now}}
 	wasFull, reason := app.engine.fullCycle, "EncounteredQuarantineException"
-	if cy.target, cy.result.failure = s.connect(app.source, app.secrets.getOr(present, nil)); cy.target != nil {
+	cy.target, cy.result.failure = s.connect(app.source, app.secrets.getOr(present, nil))
+	if cy.target != nil {
 		reason = cy.run(job.last == nil)
 	}
 	reason, app.engine.standingFailures = cmp.Or(reason, app.engine.standingFailures), ""
@@ -69,7 +75,8 @@ func (s *Server) runCycle(at moment, app *syncApp, job syncJob) {
 		}
 	} else {
 		job.quarantine = job.quarantine.prolonged(at.now, reason, cy.result.failure)
-		if next = job.quarantine.next; at.now.Sub(job.quarantine.began) >= quarantineLimit {
+		next = job.quarantine.next
+		if at.now.Sub(job.quarantine.began) >= quarantineLimit {
 			job.schedule = scheduleDisabled
 		}
 	}
@@ -103,7 +110,10 @@ func (cy *cycle) run(first bool) string {
 		}
 	}
 
-	scope := cy.scope()
+	scope := cy.app.scope(engine.syncAll)
+	maps.DeleteFunc(engine.overlooked, func(id string, then User) bool {
+		return scope[id] || source.users[id] == nil || *source.users[id] != then
+	})
 	var toDisable, toDelete []string
 	for _, id := range slices.Sorted(maps.Keys(scope)) {
 		if u := source.users[id]; !u.Disabled {
@@ -114,15 +124,19 @@ func (cy *cycle) run(first bool) string {
 	}
 	for _, id := range slices.Sorted(maps.Keys(engine.linked)) {
 		// A disabled user who then leaves the scope keeps the account.
-		if u := source.users[id]; !scope[id] && (u == nil || !u.Disabled) &&
-			strings.Contains(cy.mapping.FlowTypes, "Delete") {
+		u := source.users[id]
+		_, isOverlooked := engine.overlooked[id]
+		keepsAccount := scope[id] || isOverlooked || u != nil && u.Disabled
+		if !keepsAccount && strings.Contains(cy.mapping.FlowTypes, "Delete") {
 			toDelete = append(toDelete, id)
 		}
 	}
 	cy.result.imported = len(scope)
 
 	exempt := forced || wasAll && !engine.syncAll && cy.cfg.Assumptions.ThresholdMissesSyncAll
-	if limit := cy.app.deletionThreshold(); limit > 0 && len(toDisable)+len(toDelete) >= limit && !exempt {
+	limit := cy.app.deletionThreshold()
+	reachesLimit := limit > 0 && len(toDisable)+len(toDelete) >= limit
+	if reachesLimit && !exempt {
 		for _, id := range slices.Concat(toDisable, toDelete) {
 			cy.log(id, "stagedDelete", nil)
 		}
@@ -137,31 +151,63 @@ func (cy *cycle) run(first bool) string {
 		cy.target.softDelete(id, cy.result.at)
 		delete(engine.linked, id)
 	}
+	cy.copyGroups()
 	if cy.result.escrowed >= escrowFloor && cy.result.escrowed*10 > len(scope)*4 {
 		return "EncounteredEscrowProportionThreshold"
 	}
 	return ""
 }
 
-// scope returns the ids of the source users to synchronize. A group brings only its direct members.
-func (cy *cycle) scope() map[string]bool {
-	source, scope := cy.app.source, map[string]bool{}
+// scope returns the ids of the source users to synchronize.
+// A group brings only its direct members, and only if it is security-enabled.
+func (app *syncApp) scope(syncAll bool) map[string]bool {
+	source, mapping, scope := app.source, app.userMapping(), map[string]bool{}
 	var candidates []string
-	if cy.app.engine.syncAll {
+	if syncAll {
 		candidates = slices.Collect(maps.Keys(source.users))
 	}
-	for assignment := range cy.app.assignments.all(present) {
+	for assignment := range app.assignments.all(present) {
 		candidates = append(candidates, assignment.principalID)
-		if group := source.groups[assignment.principalID]; group != nil {
+		if group := source.groups[assignment.principalID]; group != nil && !group.NotSecurityEnabled {
 			candidates = append(candidates, group.Members...)
 		}
 	}
 	for _, id := range candidates {
-		if u := source.users[id]; u != nil && cy.mapping.Enabled && cy.mapping.admits(u) {
+		if u := source.users[id]; u != nil && mapping.Enabled && mapping.admits(u) {
 			scope[id] = true
 		}
 	}
 	return scope
+}
+
+// copyGroups gives each assigned group a copy in the target, and deletes the other copies.
+func (cy *cycle) copyGroups() {
+	if !cy.app.schemaView().mapping("Group").Enabled {
+		return
+	}
+	copies := map[string]bool{}
+	for assignment := range cy.app.assignments.all(present) {
+		if cy.app.source.groups[assignment.principalID] != nil {
+			copies[assignment.principalID] = true
+		}
+	}
+	cy.app.engine.groups = copies
+}
+
+// resetWatermark has the next cycle evaluate everyone in scope. It does not look at those who have left the scope
+// since the last cycle, so their deletion is lost. Deletions that the threshold holds are assumed to stay known.
+func (app *syncApp) resetWatermark(syncAll bool) {
+	engine := app.engine
+	engine.fullCycle = true
+	if job, _ := app.job.get(present); job.quarantine != nil && job.quarantine.reason == reasonTooManyDeletes {
+		return
+	}
+	scope := app.scope(syncAll)
+	for id := range engine.linked {
+		if u := app.source.users[id]; u != nil && !scope[id] {
+			engine.overlooked[id] = *u
+		}
+	}
 }
 
 func (cy *cycle) exported(sourceUserID, action string) {

@@ -117,7 +117,7 @@ func (app *syncApp) addJob(at moment) syncJob {
 	job := syncJob{id: id, schedule: scheduleDisabled}
 	app.job.set(at, job)
 	app.schema.set(at, defaultSchema(id))
-	app.engine = &syncEngine{linked: map[string]bool{}, fullCycle: true}
+	app.engine = &syncEngine{linked: map[string]bool{}, overlooked: map[string]User{}, fullCycle: true}
 	return job
 }
 
@@ -236,7 +236,11 @@ func (c *call) restartJob(app *syncApp, job syncJob) *reply {
 	}
 	full, engine := slices.Contains(scopes, "Full"), app.engine
 	resets := func(scope string) bool { return len(scopes) == 0 || full || slices.Contains(scopes, scope) }
-	engine.fullCycle = engine.fullCycle || resets("Watermark")
+	if resets("Watermark") {
+		turnsSyncAllOff := engine.syncAll && !app.syncsAll()
+		losesThose := turnsSyncAllOff && c.assume.SyncAllRestartLosesDeletions
+		app.resetWatermark(engine.syncAll && !losesThose)
+	}
 	engine.forceDeletes = slices.Contains(scopes, "ForceDeletes") || full && c.assume.StartReleasesDeletions
 	if resets("Escrows") {
 		engine.standingFailures = ""

@@ -125,10 +125,13 @@ type filterClause struct {
 	TargetOperand                   struct{ Values []string }
 }
 
-func (v schemaView) users() objectMapping {
+func (v schemaView) users() objectMapping { return v.mapping("User") }
+
+// mapping returns the enabled mapping of a type of object, or an empty one.
+func (v schemaView) mapping(sourceObjectName string) objectMapping {
 	for _, rule := range v.SynchronizationRules {
 		for _, mapping := range rule.ObjectMappings {
-			if mapping.Enabled && mapping.SourceObjectName == "User" {
+			if mapping.Enabled && mapping.SourceObjectName == sourceObjectName {
 				return mapping
 			}
 		}
@@ -169,11 +172,13 @@ func (c *call) getSchema(app *syncApp, _ syncJob) *reply {
 	return c.entity(http.StatusOK, app.schema.getOr(c.at, object{}))
 }
 
-func (app *syncApp) userMapping() objectMapping {
-	return convert[schemaView](app.schema.getOr(present, nil)).users()
+func (app *syncApp) schemaView() schemaView {
+	return convert[schemaView](app.schema.getOr(present, nil))
 }
 
-func (c *call) putSchema(app *syncApp, _ syncJob) *reply {
+func (app *syncApp) userMapping() objectMapping { return app.schemaView().users() }
+
+func (c *call) putSchema(app *syncApp, job syncJob) *reply {
 	var sent object
 	if refusal := c.decode(&sent); refusal != nil {
 		return refusal
@@ -190,7 +195,11 @@ func (c *call) putSchema(app *syncApp, _ syncJob) *reply {
 	version, _ := strconv.Atoi(app.schema.getOr(present, nil)["version"].(string))
 	sent["version"] = strconv.Itoa(version + 1)
 	if !reflect.DeepEqual(view.users(), app.userMapping()) {
-		app.engine.fullCycle = true
+		// A changed mapping or filter restarts the job.
+		app.resetWatermark(app.engine.syncAll)
+		if job.schedule == scheduleActive && job.quarantine == nil {
+			c.scheduleCycle(app, c.at.now.Add(c.cfg.SyncCycleDuration))
+		}
 	}
 	app.schema.set(c.at, sent)
 	return noContent()

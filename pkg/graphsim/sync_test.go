@@ -201,6 +201,25 @@ func init() {
 			}
 			return c.account(jacobThere)
 		}},
+		"SyncAllRestartLosesDeletions": {"404", "200", func(w *world) response {
+			c := w.running(50)
+			for _, all := range []bool{true, false} {
+				c.settings(all, 50).is(204)
+				c.restart("Watermark")
+			}
+			return c.account(jacobThere)
+		}},
+		"NonSecurityGroupRefused": {"201", "400", func(w *world) response {
+			source := baseConfig().Tenants[0]
+			must(w.t, w.AddTenants(graphsim.Tenant{
+				ID: nobody, Apps: source.Apps, Groups: []graphsim.Group{{ID: g1, NotSecurityEnabled: true}},
+				SyncConfigurations: []graphsim.SyncConfiguration{{ServicePrincipalID: principalID}},
+			}))
+			path := "/servicePrincipals/" + principalID
+			roleID := w.as(nobody, "GET "+path).text("appRoles.0.id")
+			return w.as(nobody, "POST "+path+"/appRoleAssignedTo",
+				fmt.Sprintf(`{"principalId":%q,"resourceId":%q,"appRoleId":%q}`, g1, principalID, roleID))
+		}},
 		"NewJobDeprovisions": {"200", "404", func(w *world) response {
 			c := w.running(5, jacob)
 			c.do("DELETE " + c.job).is(204)
@@ -211,8 +230,8 @@ func init() {
 			`200 {"status":{"steadyStateFirstAchievedTime":"2030-01-01T00:40:00Z"}}`, `200 {"status":{"steadyStateFirstAchievedTime":"2030-01-01T00:00:00Z"}}`,
 			func(w *world) response {
 				c := w.running(5, jacob)
-				c.editSchema(`\"Member\"`, `\"Guest\"`).is(204)
-				return c.afterCycle().do("GET " + c.job)
+				c.afterCycle().editSchema(`\"Member\"`, `\"Guest\"`).is(204)
+				return c.do("GET " + c.job)
 			},
 		},
 	})
@@ -265,6 +284,30 @@ func TestSyncSoftDeletesAndRestores(t *testing.T) {
 	if c.afterCycle().account(jacobThere).is(200).text("id") == id {
 		t.Fatal("an account came back after 30 days")
 	}
+}
+
+func TestARestartLosesTheDeletionsThatNoCycleHasMade(t *testing.T) {
+	for name, restart := range map[string]func(*configuration){
+		"a restart":         func(c *configuration) { c.restart("Watermark") },
+		"a changed mapping": func(c *configuration) { c.editSchema(`\"Member\"`, `\"Guest\"`).is(204) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			c := newWorld(t, nil).running(5, jacob)
+			restart(c.unassign(jacob))
+			c.afterCycle().account(jacobThere).is(200)
+			c.Admin(contoso).UpdateUser(jacob, func(u *graphsim.User) { u.City = "Oslo" })
+			c.afterCycle().account(jacobThere).is(404)
+		})
+	}
+}
+
+func TestOnlyASecurityGroupBringsItsMembers(t *testing.T) {
+	w := newWorld(t, func(c *graphsim.Config) {
+		c.Tenants[0].Groups = []graphsim.Group{{ID: g1, Members: []string{jacob}, NotSecurityEnabled: true}}
+	})
+	c := w.running(5, g1)
+	c.do("GET /groups/"+g1).is(200, `{"securityEnabled":false}`)
+	c.account(jacobThere).is(404)
 }
 
 func TestSyncFollowsTheSourceUser(t *testing.T) {
