@@ -63,3 +63,16 @@ func TestDocumentedPermissionsAreTheTestedOnes(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTestsBehindTheGuaranteesExist(t *testing.T) {
+	source := readFiles(t, "*_test.go")
+	names := regexp.MustCompile(`\bTest[A-Z]\w+`).FindAllString(readFiles(t, "../docs/safety.md"), -1)
+	if len(names) == 0 {
+		t.Error("the page names no test")
+	}
+	for _, name := range names {
+		if !strings.Contains(source, "func "+name+"(") {
+			t.Errorf("docs/safety.md names %s, which does not exist", name)
+		}
+	}
+}

@@ -178,7 +178,7 @@ func TestAJoinWaitsForDeclaredTemplates(t *testing.T) {
 	equal(w, "trust from the template", entry.InboundTrust, &graphsim.InboundTrust{IsMFAAccepted: true})
 }
 
-func TestAMoveThatTakesTheAccessRuleAlongEnds(t *testing.T) {
+func TestAMoveThatTakesTheAccessRuleAlongEndsAfterARestartToo(t *testing.T) {
 	w := newWorld(t)
 	const spec = "members: [{user: $bob}]"
 	old := w.channel("$private", spec).ready()
@@ -186,6 +186,7 @@ func TestAMoveThatTakesTheAccessRuleAlongEnds(t *testing.T) {
 	w.as(contoso).edit(secretAuth + ", access: [{namespaces: [$ns-b]}]")
 	w.writes()
 	old.remove().becomes("NotAllowed!")
+	w.restart()
 	w.runFor(time.Hour)
 	moved := old
 	moved.Namespace += "-b"

@@ -37,6 +37,12 @@ type limitedModel interface {
 	allows(action string) bool
 }
 
+// keepingModel is a model of a kind that keeps a tenant closed when it loses its record.
+type keepingModel interface {
+	// keepWhatIsClosed follows the forget of a lost status.
+	keepWhatIsClosed()
+}
+
 // modelled says how to put a model's specs into objects.
 type modelled struct {
 	kind, target, rivalTarget string
@@ -94,10 +100,16 @@ func (m modelled) explore(t *rapid.T, w *world) {
 	}
 	settle()
 	actions := map[string]func(){
-		"edit":        func() { spec = expected.drawSpec(t); obj.edit(spec) },
-		"drift":       func() { expected.drift(t, w) },
-		"restart":     w.restart,
-		"lose status": func() { obj.loseStatus(); expected.forget() },
+		"edit":    func() { spec = expected.drawSpec(t); obj.edit(spec) },
+		"drift":   func() { expected.drift(t, w) },
+		"restart": w.restart,
+		"lose status": func() {
+			obj.loseStatus()
+			expected.forget()
+			if keeper, keeps := expected.(keepingModel); keeps {
+				keeper.keepWhatIsClosed()
+			}
+		},
 		"bad spec": func() {
 			refuse := w.sim.Inject(graphsim.Fault{Status: 400, Match: graphsim.Request.IsWrite})
 			obj.edit(m.badSpec(spec))

@@ -121,6 +121,13 @@ func (m *settingsModel) forget() {
 	m.managed, m.original, m.adopted, m.kept = nil, map[string]string{}, map[string]string{}, map[string]string{}
 }
 
+func (m *settingsModel) keepWhatIsClosed() {
+	name := modelSettings[0]
+	if m.exclusive && m.declared[name] == "" && m.held[name] == blockAll {
+		m.kept[name], m.adopted[name] = blockAll, blockAll
+	}
+}
+
 func (m *settingsModel) undo() {
 	if m.path != defaultPath {
 		for name, original := range m.original {

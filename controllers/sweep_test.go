@@ -97,8 +97,22 @@ var faults = map[string]graphsim.Fault{
 	"applied, then 503":       {Apply: true, Status: 503},
 }
 
+// wrongAnswers are the faults that look like a success. They meet only the reads of lists.
+var wrongAnswers = map[string]graphsim.Fault{
+	"answers empty once":              {EmptyList: true},
+	"answers as of a minute ago once": {StaleBy: time.Minute},
+}
+
+func faultNamed(name string) graphsim.Fault {
+	if fault, isWrongAnswer := wrongAnswers[name]; isWrongAnswer {
+		return fault
+	}
+	return faults[name]
+}
+
 // TestFaultMatrix meets every request of each phase with every fault, with and without read lag. Unless exhaustive,
-// each request meets one fault in turn without lag, and each write also a lost reply under lag.
+// each request meets one fault in turn without lag, each list also the wrong answers, and each write also a lost
+// reply under lag.
 func TestFaultMatrix(t *testing.T) {
 	eachScenario(t, func(t *testing.T, s scenario, reference []outcome) {
 		for variant, setups := range variants(s) {
@@ -108,7 +122,7 @@ func TestFaultMatrix(t *testing.T) {
 				for _, name := range names {
 					t.Run(fmt.Sprint(variant, " ", name, " at request ", request), func(t *testing.T) {
 						t.Parallel()
-						sweepFault(t, s, setups, reference, recorded, faults[name], places)
+						sweepFault(t, s, setups, reference, recorded, faultNamed(name), places)
 					})
 				}
 			}
@@ -119,21 +133,27 @@ func TestFaultMatrix(t *testing.T) {
 // faultsAt returns the faults that are to meet a request, and its place in each phase.
 // The offset makes different scenarios begin their turns with different faults.
 func faultsAt(recorded []outcome, request int, lags bool, offset int) (names []string, places []int) {
-	places, hasWrite := make([]int, len(recorded)), false
+	places = make([]int, len(recorded))
+	var hasWrite, hasList bool
 	for phase, outcome := range recorded {
 		if request <= len(outcome.requests) {
 			places[phase] = request
 			hasWrite = hasWrite || outcome.requests[request-1].IsWrite()
+			hasList = hasList || outcome.requests[request-1].List
 		}
+	}
+	var forLists []string
+	if hasList {
+		forLists = slices.Sorted(maps.Keys(wrongAnswers))
 	}
 	names = slices.DeleteFunc(slices.Sorted(maps.Keys(faults)), func(name string) bool {
 		return faults[name].Apply && !hasWrite
 	})
 	switch {
 	case exhaustive:
-		return names, places
+		return append(names, forLists...), places
 	case !lags:
-		return []string{names[(request+offset)%len(names)]}, places
+		return append(forLists, names[(request+offset)%len(names)]), places
 	case hasWrite:
 		return []string{"lost reply"}, places
 	default:

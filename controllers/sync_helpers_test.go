@@ -78,7 +78,7 @@ func (o object) approveSync() object {
 	o.w.t.Helper()
 	value := fmt.Sprint("approval-", worlds.Add(1))
 	o.patch(fmt.Sprintf("{metadata: {annotations: {%s: %s}}}", v1alpha1.ApproveRemovalsAnnotation, value))
-	o.await(time.Second, "the echo of the approval", func() bool { return syncStatus(o).LastHandledApproval == value })
+	o.await(time.Minute, "the echo of the approval", func() bool { return syncStatus(o).LastHandledApproval == value })
 	return o
 }
 

@@ -89,6 +89,12 @@ func (m *syncModel) converge() string {
 
 func (m *syncModel) forget() { m.added, m.found = map[string]bool{}, nil }
 
+func (m *syncModel) keepWhatIsClosed() {
+	if m.exclusive && m.held.department != "" {
+		m.found = new(m.held.department)
+	}
+}
+
 // undo does nothing, as an unset deletionPolicy means Orphan.
 func (*syncModel) undo() {}
 

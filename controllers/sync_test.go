@@ -48,8 +48,8 @@ func TestSyncAtRestCostsFourReadsAndNoWrite(t *testing.T) {
 		t.Errorf("%d checks in a day", checks)
 	}
 	equal(w, "reads of the schema in a day", w.reads("/schema"), 1)
-	// The day's one full check adds two lists, a validation, the schema and the group.
-	equal(w, "requests in a day", w.sim.Stats().Reads, 4*checks+5)
+	// The day's one full check adds two lists, a validation, the schema, the group and its members.
+	equal(w, "requests in a day", w.sim.Stats().Reads, 4*checks+6)
 	w.contains(strings.Join(sync.status().Warnings, ""), "nested groups")
 }
 

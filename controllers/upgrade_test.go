@@ -11,12 +11,14 @@ import (
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/util/yaml"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/kinds"
 	"github.com/tenantlink/tenantlink/pkg/graphsim"
 )
@@ -46,10 +48,21 @@ func TestStoredObjectsLoadWholeAndNeedNoWrite(t *testing.T) {
 			w := newWorld(t, func(c *graphsim.Config) { *c = tenants })
 			w.create(&corev1.Namespace{ObjectMeta: metav1.ObjectMeta{Name: filepath.Base(folder)}})
 			var objects []object
+			// A CrossTenantSync from before that condition gets it at its first check.
+			lackScopeApplied := 0
 			for _, stored := range w.readStored(filepath.Join(folder, "objects.yaml")) {
-				objects = append(objects, w.restore(stored))
+				obj := w.restore(stored)
+				objects = append(objects, obj)
+				applied := meta.FindStatusCondition(obj.health().Conditions, v1alpha1.ConditionScopeApplied)
+				if stored.GetKind() == kindSync && applied == nil {
+					lackScopeApplied++
+				}
 				seen.Store(stored.GetKind(), true)
 			}
+			before := w.apiWrites
+			w.runFor(time.Hour)
+			w.wrote()
+			equal(w, "writes to the API server", w.apiWrites-before, lackScopeApplied)
 			w.staysQuiet(time.Hour)
 			for _, obj := range objects {
 				obj.request().ready()

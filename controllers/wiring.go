@@ -46,13 +46,14 @@ func wire(options Options, cached client.Client, live client.Reader, events reco
 	}
 	w.connections = connection.NewReconciler(connection.Config{
 		Client: cached, Live: live, Events: events, Clock: options.Clock, Timers: queue.NewTimers(options.Clock),
-		Store: w.store, Shard: w.shard, Clients: clients,
+		Store: w.store, Shard: w.shard, Clients: clients, HandoverGrace: options.HandoverGrace,
 	})
+	activity := managed.NewActivity()
 	for _, kind := range kinds.All {
 		w.timers[kind.Name] = queue.NewTimers(options.Clock)
 		w.reconcilers[kind.Name] = managed.NewReconciler(managed.Config{
 			Kind: kind, Client: cached, Live: live, Events: events, Clock: options.Clock, Timers: w.timers[kind.Name],
-			Store: w.store, Shard: w.shard, HandoverGrace: options.HandoverGrace,
+			Store: w.store, Shard: w.shard, HandoverGrace: options.HandoverGrace, Activity: activity,
 			GraphClient: clients.Get, AskBrake: w.connections.AskBrake,
 			RecheckConnection: w.connections.Recheck, Refresh: w.refresh,
 			Metrics: managed.Metrics{

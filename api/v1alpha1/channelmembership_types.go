@@ -222,6 +222,11 @@ type ChannelMembershipStatus struct {
 	// The latest value of tenantlink.dev/approve-removals-at that was acted on.
 	// +optional
 	LastHandledApproval string `json:"lastHandledApproval,omitempty"`
+
+	// Digests of the last 200 values that the annotation had before that. None of them approves again.
+	// +optional
+	// +listType=atomic
+	EarlierApprovals []string `json:"earlierApprovals,omitempty"`
 }
 
 // ChannelMembership holds the members of a private or shared Teams channel.

@@ -17,7 +17,7 @@ const (
 	ReconcileAtAnnotation = "tenantlink.dev/reconcile-at"
 	// FluxRequestedAtAnnotation does the same as ReconcileAtAnnotation.
 	FluxRequestedAtAnnotation = "reconcile.fluxcd.io/requestedAt"
-	// ApproveRemovalsAnnotation releases, whenever its value changes, the removals that are held at that moment.
+	// ApproveRemovalsAnnotation releases, whenever it gets a new value, the removals that are held at that moment.
 	ApproveRemovalsAnnotation = "tenantlink.dev/approve-removals-at"
 	// DiscardRemovalsAnnotation lets the deleted objects that a connection's brake holds go with nothing undone.
 	DiscardRemovalsAnnotation = "tenantlink.dev/discard-removals-at"
@@ -203,6 +203,11 @@ type CommonStatus struct {
 	// The deleted object whose record this one took over.
 	// +optional
 	Predecessor Predecessor `json:"predecessor,omitzero"`
+
+	// Whether the object has lost an earlier status, as in a restore without it, and has not been Ready since.
+	// It then widens no access that its spec does not ask for by name.
+	// +optional
+	RecordLost bool `json:"recordLost,omitempty"`
 
 	// The removals that the connection's brake holds, or has released and that are still to be made.
 	// +optional

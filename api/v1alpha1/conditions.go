@@ -12,6 +12,9 @@ const (
 	ConditionJoined = "Joined"
 	// ConditionProvisioning mirrors the status code of a CrossTenantSync's job. It is true while that is Active.
 	ConditionProvisioning = "Provisioning"
+	// ConditionScopeApplied is true unless people have left a CrossTenantSync's scope, or are to, and no cycle has
+	// taken their accounts away yet.
+	ConditionScopeApplied = "ScopeApplied"
 )
 
 // Reasons on Ready that all kinds share.
@@ -81,6 +84,13 @@ const (
 	ReasonWaitingForTarget   = "WaitingForTarget"
 	ReasonQuarantined        = "Quarantined"
 	ReasonOtherConfiguration = "OtherConfiguration"
+)
+
+// Reasons on ScopeApplied.
+const (
+	ReasonNoRemovalPending = "NoRemovalPending"
+	ReasonRemovalPending   = "RemovalPending"
+	ReasonAwaitingCycle    = "AwaitingCycle"
 )
 
 // Reasons on Provisioning, which also has Active. All but UnknownCode are Graph's codes.

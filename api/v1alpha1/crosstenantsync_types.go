@@ -217,6 +217,35 @@ type ResolvedUser struct {
 	ID string `json:"id"`
 }
 
+// PreviousScope is whom a job synchronized before people were taken out of its scope.
+type PreviousScope struct {
+	// Whether it synchronized all users.
+	// +optional
+	AllUsers bool `json:"allUsers,omitempty"`
+
+	// Its filters, in Graph's JSON.
+	// +optional
+	Filters string `json:"filters,omitempty"`
+
+	// The users and groups that have been unassigned since.
+	// +optional
+	// +listType=atomic
+	Unassigned []string `json:"unassigned,omitempty"`
+
+	// When people were last taken out of scope. A cycle that began earlier does not see all of that.
+	NarrowedAt metav1.Time `json:"narrowedAt"`
+}
+
+// NewAssignments are assignments that no cycle can have seen.
+type NewAssignments struct {
+	// The object ids of the users and groups.
+	// +listType=atomic
+	IDs []string `json:"ids"`
+
+	// When the last cycle before them ended.
+	LastCycleEndedAt metav1.Time `json:"lastCycleEndedAt"`
+}
+
 // Hold is something that waits for a new value of tenantlink.dev/approve-removals-at.
 type Hold struct {
 	// The object whose annotation counts. A successor that is handed this record starts a hold of its own.
@@ -275,6 +304,23 @@ type CrossTenantSyncStatus struct {
 	// +optional
 	ReplacedFilters string `json:"replacedFilters,omitempty"`
 
+	// The filters and mappings that the job has and the spec does not declare, as JSON.
+	// If the job is deleted, the new one gets them too.
+	// +optional
+	UndeclaredMapping string `json:"undeclaredMapping,omitempty"`
+
+	// The scope from before a narrowing, for as long as no cycle has carried that out.
+	// +optional
+	PreviousScope *PreviousScope `json:"previousScope,omitempty"`
+
+	// The assignments that this object has made since the last cycle. Undoing one costs nobody their account.
+	// +optional
+	NewAssignments *NewAssignments `json:"newAssignments,omitempty"`
+
+	// When this object started or restarted the job, until a cycle that began after that has ended.
+	// +optional
+	RestartedAt *metav1.Time `json:"restartedAt,omitempty"`
+
 	// Whether the job has yet to be restarted for a change of allUsers to take effect.
 	// +optional
 	RestartPending bool `json:"restartPending,omitempty"`
@@ -290,6 +336,11 @@ type CrossTenantSyncStatus struct {
 	// The latest value of tenantlink.dev/approve-removals-at that was acted on.
 	// +optional
 	LastHandledApproval string `json:"lastHandledApproval,omitempty"`
+
+	// Digests of the last 200 values that the annotation had before that. None of them approves again.
+	// +optional
+	// +listType=atomic
+	EarlierApprovals []string `json:"earlierApprovals,omitempty"`
 
 	// A digest of what Graph showed when all of the configuration last matched.
 	// While it holds, a routine check skips the costly reads.

@@ -86,9 +86,19 @@ type RemovalBrakeStatus struct {
 	// +optional
 	LastHandledApproveAt string `json:"lastHandledApproveAt,omitempty"`
 
+	// Digests of the last 200 values that the annotation had before that. None of them approves again.
+	// +optional
+	// +listType=atomic
+	EarlierApprovals []string `json:"earlierApprovals,omitempty"`
+
 	// The latest value of tenantlink.dev/discard-removals-at that was acted on.
 	// +optional
 	LastHandledDiscardAt string `json:"lastHandledDiscardAt,omitempty"`
+
+	// Digests of the last 200 values that the annotation had before that. None of them discards again.
+	// +optional
+	// +listType=atomic
+	EarlierDiscards []string `json:"earlierDiscards,omitempty"`
 }
 
 // RemovalCount is a number of writes that were let through at about one time.

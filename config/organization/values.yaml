@@ -22,6 +22,7 @@ tenants: {}
 connections: {}
 #  clientId: c0000000-0000-4000-8000-000000000001
 #  auth: {clientSecret: {name: organization-app}}
+#  namespaces: [old-identity] # admitted beside the release's own, as during a move
 #  removalBrake: {removals: 50, within: 1h}
 
 # Spec fields for every object but the connections: mode, interval and suspend.

@@ -1,6 +1,7 @@
 package approval
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -29,11 +30,31 @@ func TestRelease(t *testing.T) {
 		"a predecessor's hold":   {"new", "", &v1alpha1.Hold{ObjectUID: "other"}, nil},
 		"an approval that lasts": {"old", "old", hold(nil, true), hold(nil, true)},
 	} {
-		annotation, got := Annotation{Value: test.value, LastUsed: &test.lastUsed}, test.before
+		annotation, got := Annotation{Value: test.value, Last: &test.lastUsed, Earlier: new([]string)}, test.before
 		annotation.Release(object, &got)
 		if diff := cmp.Diff(test.after, got); diff != "" || annotation.IsNew() {
 			t.Errorf("%s: still new: %t; -want +got:\n%s", name, annotation.IsNew(), diff)
 		}
+	}
+}
+
+func TestAValueIsNewOnlyOnce(t *testing.T) {
+	annotation := Annotation{Last: new(string), Earlier: new([]string)}
+	use := func(value string) bool {
+		annotation.Value = value
+		return annotation.Use()
+	}
+	if !use("january") || !use("february") || use("january") || use("february") || use("") {
+		t.Error("each value must be new the first time, and only then")
+	}
+	// Git puts its value back after each approval by hand, however many there are.
+	for i := range 3 * maxEarlier {
+		if !use(fmt.Sprint(i)) || use("january") || *annotation.Last != "january" {
+			t.Fatalf("approval %d went wrong", i)
+		}
+	}
+	if len(*annotation.Earlier) != maxEarlier {
+		t.Errorf("status has %d digests", len(*annotation.Earlier))
 	}
 }
 

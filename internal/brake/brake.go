@@ -18,11 +18,10 @@ func IsOn(connection *v1alpha1.TenantConnection) bool {
 // A value that either annotation gets while the brake is off is used up, so that it cannot act on a later hold.
 func Update(connection *v1alpha1.TenantConnection) {
 	state := &connection.Status.RemovalBrake
-	if connection.Spec.RemovalBrake == nil {
-		*state = v1alpha1.RemovalBrakeStatus{Engagements: state.Engagements}
-		return
-	}
 	approved := approveAnnotation(connection).Use()
+	if connection.Spec.RemovalBrake == nil {
+		TurnOff(connection)
+	}
 	switch {
 	case !IsOn(connection):
 		DiscardAnnotation(connection).Use()
@@ -34,16 +33,40 @@ func Update(connection *v1alpha1.TenantConnection) {
 
 func approveAnnotation(connection *v1alpha1.TenantConnection) approval.Annotation {
 	return approval.Annotation{
-		Value:    connection.Annotations[v1alpha1.ApproveRemovalsAnnotation],
-		LastUsed: &connection.Status.RemovalBrake.LastHandledApproveAt,
+		Value:   connection.Annotations[v1alpha1.ApproveRemovalsAnnotation],
+		Last:    &connection.Status.RemovalBrake.LastHandledApproveAt,
+		Earlier: &connection.Status.RemovalBrake.EarlierApprovals,
 	}
 }
 
 // DiscardAnnotation is how a person asks to let the objects that are being deleted go with nothing undone.
 func DiscardAnnotation(connection *v1alpha1.TenantConnection) approval.Annotation {
 	return approval.Annotation{
-		Value:    connection.Annotations[v1alpha1.DiscardRemovalsAnnotation],
-		LastUsed: &connection.Status.RemovalBrake.LastHandledDiscardAt,
+		Value:   connection.Annotations[v1alpha1.DiscardRemovalsAnnotation],
+		Last:    &connection.Status.RemovalBrake.LastHandledDiscardAt,
+		Earlier: &connection.Status.RemovalBrake.EarlierDiscards,
+	}
+}
+
+// HasMemory reports whether a connection's brake knows something that a new connection should take over.
+func HasMemory(connection *v1alpha1.TenantConnection) bool {
+	state := &connection.Status.RemovalBrake
+	return IsOn(connection) || state.LastHandledApproveAt != "" || state.LastHandledDiscardAt != ""
+}
+
+// Inherit has a new connection take over from another of its tenant, which it may be replacing. If that one's brake
+// is on, so is the new one's. No value of an annotation that the other has seen acts again.
+func Inherit(connection, other *v1alpha1.TenantConnection) {
+	// The annotations that a connection is created with say nothing about what is held.
+	approveAnnotation(connection).Use()
+	DiscardAnnotation(connection).Use()
+
+	state, theirs := &connection.Status.RemovalBrake, &other.Status.RemovalBrake
+	approveAnnotation(connection).Remember(theirs.LastHandledApproveAt, theirs.EarlierApprovals)
+	DiscardAnnotation(connection).Remember(theirs.LastHandledDiscardAt, theirs.EarlierDiscards)
+	if IsOn(other) && connection.Spec.RemovalBrake != nil {
+		state.EngagedAt = theirs.EngagedAt.DeepCopy()
+		state.Engagements = max(state.Engagements, theirs.Engagements)
 	}
 }
 

@@ -22,6 +22,8 @@ type Env struct {
 	Enforcing bool
 	// Deleting asks Diff for the changes that undo the object.
 	Deleting bool
+	// RecordLost says that the object has had a record which is gone. What that record kept closed must stay so.
+	RecordLost bool
 	// Freshness says how recent and how thorough the reads must be.
 	Freshness Freshness
 	Journal   *journal.Journal
@@ -36,10 +38,11 @@ type Env struct {
 // NewEnv returns the Env for one run of work on obj. The UnknownOutcome must outlive the run.
 func NewEnv(kind Kind, obj v1alpha1.Object, peers Peers, unknown *journal.UnknownOutcome) *Env {
 	env := &Env{
-		Enforcing: obj.CommonSpec().Mode != v1alpha1.ModeObserve,
-		Deleting:  obj.GetDeletionTimestamp() != nil,
-		Peers:     peers,
-		object:    obj,
+		Enforcing:  obj.CommonSpec().Mode != v1alpha1.ModeObserve,
+		Deleting:   obj.GetDeletionTimestamp() != nil,
+		RecordLost: obj.CommonStatus().RecordLost,
+		Peers:      peers,
+		object:     obj,
 	}
 	env.Journal = journal.New(&obj.CommonStatus().UnconfirmedWrites, &env.Now, kind.Lag, unknown)
 	if env.Deleting {

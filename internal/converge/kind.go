@@ -71,6 +71,9 @@ type Resource interface {
 	// Remembers reports whether the record has something else that a successor would need,
 	// such as which tenants it may remove, or which values it must keep.
 	Remembers() bool
+	// Merge adds to the record, which has just been handed over, what the object had on record before that.
+	// Its argument is a copy of the object from that time.
+	Merge(earlier v1alpha1.Object)
 
 	// Resolve looks the Target up in Graph, if the spec gives only a name for it. It returns a copy of the object
 	// with the answer in its status, or nil if there is nothing to note. It must read nothing more and leave the

@@ -2,6 +2,7 @@ package converge
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/graph"
@@ -63,9 +64,9 @@ func MustUndo(kind Kind, obj v1alpha1.Object, resource Resource, env *Env) bool 
 	return obj.CommonSpec().DeletionPolicy == v1alpha1.DeletionDelete || resource.HasUndo() || hasOpenWrites
 }
 
-// AwaitsSuccessor reports whether a deleted object should wait to hand its record over, even with nothing to undo.
-func AwaitsSuccessor(obj v1alpha1.Object, resource Resource) bool {
-	return mayWrite(obj) && obj.CommonSpec().DeletionPolicy != v1alpha1.DeletionOrphan && resource.Remembers()
+// HasLostRecord reports whether an object has evidently been managed before, and has no status to show for it.
+func HasLostRecord(obj v1alpha1.Object) bool {
+	return slices.Contains(obj.GetFinalizers(), v1alpha1.Finalizer) && obj.CommonStatus().Ready() == nil
 }
 
 // IsActing reports whether an object is one that makes Graph match its spec.
@@ -76,37 +77,10 @@ func mayWrite(obj v1alpha1.Object) bool {
 	return spec.Mode != v1alpha1.ModeObserve && !spec.Suspend
 }
 
-// Continuer is a Resource for which it is not enough that a successor has the same Target.
-type Continuer interface {
-	// Continues reports whether the predecessor's record is about the same thing as this object's spec.
-	Continues(predecessor v1alpha1.Object) bool
-}
-
-// CanSucceed reports whether an admitted object may take the record of a deleted one that has the same target.
-func CanSucceed(kind Kind, successor, deleted v1alpha1.Object) bool {
-	if !IsActing(successor) || deleted.CommonSpec().DeletionPolicy == v1alpha1.DeletionOrphan {
-		return false
+// Restore gives a manifest's object the status that the operator would work from, which is that of the stored one.
+func Restore(stored, obj v1alpha1.Object) {
+	CopyStatus(stored.DeepCopyObject().(v1alpha1.Object), obj)
+	if HasLostRecord(stored) {
+		obj.CommonStatus().RecordLost = true
 	}
-	if CheckTarget(successor, RecordedTarget(deleted)) != nil {
-		return false
-	}
-	continuer, isChoosy := kind.Bind(successor).(Continuer)
-	return !isChoosy || continuer.Continues(deleted)
-}
-
-// HandOver gives the successor a copy of the deleted object's record and journal.
-// Whatever the deleted object had given up on is tried again, as after an edit.
-func HandOver(kind Kind, deleted, successor v1alpha1.Object) {
-	inherited := deleted.DeepCopyObject().(v1alpha1.Object)
-	// The kind's own part of status passes whole. The common part mostly describes the object, so it starts anew.
-	*inherited.CommonStatus() = v1alpha1.CommonStatus{
-		Health:            successor.CommonStatus().Health,
-		OwnedTarget:       string(RecordedTarget(deleted)),
-		UnconfirmedWrites: inherited.CommonStatus().UnconfirmedWrites,
-		Predecessor: v1alpha1.Predecessor{
-			Namespace: deleted.GetNamespace(), Name: deleted.GetName(), UID: deleted.GetUID(),
-		},
-	}
-	CopyStatus(inherited, successor)
-	kind.Bind(successor).ResetRetries()
 }

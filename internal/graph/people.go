@@ -13,6 +13,7 @@ import (
 var (
 	opListUsers     = operation{Name: "list users", Permission: usersRead, Units: 2}
 	opDirectMembers = operation{Name: "list direct group members", Permission: opGroupUsers.Permission, Units: 3}
+	opGetGroup      = operation{Name: "get group", Permission: opGroupUsers.Permission, Batchable: true}
 )
 
 // Person is a user with further properties.
@@ -101,6 +102,16 @@ func (c *Client) DirectMembers(ctx context.Context, groupID string, properties [
 		return Person{}, transport.ErrSkip
 	})
 	return members, err
+}
+
+// IsSecurityGroup reports whether a group is security-enabled. It takes one to be so unless Graph says otherwise.
+func (c *Client) IsSecurityGroup(ctx context.Context, groupID string) (bool, error) {
+	r := opGetGroup.get("/groups/{group%2Did}", strings.ToLower(groupID)).Query("$select=id,securityEnabled")
+	return fetch(ctx, c, r, func(raw []byte) (bool, error) {
+		var group struct{ SecurityEnabled *bool }
+		err := unmarshal(raw, &group)
+		return group.SecurityEnabled == nil || *group.SecurityEnabled, err
+	})
 }
 
 func personParser(properties []string) transport.Parser[Person] {

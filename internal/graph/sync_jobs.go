@@ -52,7 +52,7 @@ type SyncJob struct {
 // SyncExecution is one cycle of a job.
 type SyncExecution struct {
 	State                        string
-	TimeEnded                    time.Time
+	TimeBegan, TimeEnded         time.Time
 	CountExported, CountEscrowed int64
 	Error                        SyncError
 }

@@ -25,6 +25,8 @@ type SyncSchema struct {
 	UserMapping
 	// MapsUsers is false if the schema has no enabled mapping of users.
 	MapsUsers bool
+	// MapsGroups says that an assigned group is itself copied to the target.
+	MapsGroups bool
 	// DatesAndLists are the attributes of a user that the schema defines as dates or as multi-valued.
 	DatesAndLists []string
 	// HasOtherFilters says that the mapping of users is narrowed by more than Filters and Microsoft's own filter.
@@ -113,14 +115,18 @@ func openSchema(raw []byte) (document, users schemaNode, err error) {
 	if err := decoder.Decode(&document); err != nil {
 		return nil, nil, err
 	}
+	return document, enabledMapping(document, "User"), nil
+}
+
+func enabledMapping(document schemaNode, sourceObjectName string) schemaNode {
 	for _, rule := range objectsIn(document["synchronizationRules"]) {
 		for _, mapping := range objectsIn(rule["objectMappings"]) {
-			if mapping["enabled"] == true && mapping["sourceObjectName"] == "User" {
-				return document, mapping, nil
+			if mapping["enabled"] == true && mapping["sourceObjectName"] == sourceObjectName {
+				return mapping
 			}
 		}
 	}
-	return document, nil, nil
+	return nil
 }
 
 func objectsIn(list any) (objects []schemaNode) {
@@ -190,6 +196,7 @@ func parseSyncSchema(raw []byte) (SyncSchema, error) {
 		UserType:          constantOf(users, "userType"),
 		ShowInAddressList: constantOf(users, "showInAddressList"), Filters: mapping.Scope.Groups,
 	}}
+	schema.MapsGroups = enabledMapping(document, "Group") != nil
 	schema.DatesAndLists = datesAndLists(document)
 	schema.HasOtherFilters = len(mapping.Scope.CategoryFilterGroups) > 0 ||
 		slices.ContainsFunc(mapping.Scope.InputFilterGroups, isCustomInputFilter)

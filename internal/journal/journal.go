@@ -40,6 +40,8 @@ type Journal struct {
 	absenceWindow time.Duration
 	// observed holds what the present Diff read, until Prune acts on it.
 	observed map[string]string
+	// lastObserved holds what the latest finished Diff read.
+	lastObserved map[string]string
 }
 
 // New returns the Journal of the given entries, which it changes in place. It believes an accepted write for lag.
@@ -58,6 +60,7 @@ func (j *Journal) Fork(copyOfWrites *[]v1alpha1.Write) *Journal {
 func (j *Journal) Merge(fork *Journal) {
 	*j.writes = *fork.writes
 	*j.unknown = *fork.unknown
+	j.lastObserved = fork.lastObserved
 }
 
 // Reading is what to believe about a key.
@@ -171,6 +174,21 @@ func (j *Journal) Unconfirmed() (age time.Duration, found bool) {
 		}
 	}
 	return age, found
+}
+
+// AwaitsUndo reports whether a deletion that has nothing left to do should still wait for reads to show its writes.
+//
+// It does not wait for a key that the latest Diff did not read, such as the definition of a policy that is gone, as
+// nothing would ever confirm that. A read that shows the second of two quick writes may be older than both, but it is
+// doubted only for UnknownWindow, and not for the kind's whole lag.
+func (j *Journal) AwaitsUndo() bool {
+	return slices.ContainsFunc(*j.writes, func(write v1alpha1.Write) bool {
+		observed, wasRead := j.lastObserved[write.Key]
+		if !wasRead || !j.trusted(&write) {
+			return false
+		}
+		return observed != write.Accepted || j.now.Sub(write.AcceptedAt.Time) < UnknownWindow
+	})
 }
 
 // Ignored reports whether Graph has twice accepted one of these without ever showing it.

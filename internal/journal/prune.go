@@ -27,7 +27,7 @@ func (j *Journal) Prune(pending, held []KeyValue) {
 		}
 	}
 	*j.writes = kept
-	j.observed = nil
+	j.lastObserved, j.observed = j.observed, nil
 
 	hasIntents := slices.ContainsFunc(kept, func(write v1alpha1.Write) bool { return write.Intended != "" })
 	if lagHasPassed || !hasIntents {

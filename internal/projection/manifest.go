@@ -102,17 +102,18 @@ func (c *Cluster) withStatus(m *Manifest, target converge.OwnedTarget) (obj v1al
 		return nil, fmt.Sprintf("Left out: %s, because the object of that name in the cluster has another target.", m)
 	}
 
+	if stored != nil {
+		converge.Restore(stored, obj)
+	}
+
 	// A new name for a target that has an owner is a rename, after which the operator hands the record over.
 	owner := c.byTarget[clusterKey{m.Kind, string(target)}]
 	if owner != nil && owner != stored {
 		note = fmt.Sprintf("%s is taken to replace %s, which manages the same target in the cluster.",
 			m, converge.NameOf(owner))
 		if converge.CanSucceed(kind, obj, owner) {
-			stored = owner
+			converge.HandOver(kind, owner, obj)
 		}
-	}
-	if stored != nil {
-		converge.HandOver(kind, stored, obj)
 	}
 	return obj, note
 }

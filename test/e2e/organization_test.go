@@ -199,3 +199,11 @@ func TestOrganizationChartRendersConnectionsOnlyWhenTold(t *testing.T) {
 		t.Errorf("got %v, want to be asked for auth", err)
 	}
 }
+
+func TestTheChartsConnectionsCanAdmitTheOldNamespaceDuringAMove(t *testing.T) {
+	specs, err := renderOrganization(t, sharedStack(t), "connections: {namespaces: [old, default]}", organizationValues)
+	check(t, err)
+	if spec := specs["TenantConnection/contoso"]; !strings.Contains(spec, "namespaces:[default old]") {
+		t.Errorf("the connection has the spec %s", spec)
+	}
+}

@@ -345,6 +345,13 @@ spec:
                   type: string
                 type: array
                 x-kubernetes-list-type: atomic
+              earlierApprovals:
+                description: Digests of the last 200 values that the annotation had
+                  before that. None of them approves again.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
               externalOwners:
                 description: |-
                   The users of other tenants whom this object made owners. Teams may show any such user as
@@ -521,6 +528,11 @@ spec:
                   type: string
                 type: array
                 x-kubernetes-list-type: atomic
+              recordLost:
+                description: |-
+                  Whether the object has lost an earlier status, as in a restore without it, and has not been Ready since.
+                  It then widens no access that its spec does not ask for by name.
+                type: boolean
               retryAt:
                 description: When the failed members are tried again.
                 format: date-time

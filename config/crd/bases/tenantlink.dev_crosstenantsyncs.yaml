@@ -406,6 +406,13 @@ spec:
                 description: Whether this object created the configuration, as opposed
                   to adopting it.
                 type: boolean
+              earlierApprovals:
+                description: Digests of the last 200 values that the annotation had
+                  before that. None of them approves again.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
               failedUsers:
                 description: The first few users that failed. It takes the permission
                   ProvisioningLog.Read.All.
@@ -552,6 +559,24 @@ spec:
                 description: The latest value of a reconcile annotation that was acted
                   on.
                 type: string
+              newAssignments:
+                description: The assignments that this object has made since the last
+                  cycle. Undoing one costs nobody their account.
+                properties:
+                  ids:
+                    description: The object ids of the users and groups.
+                    items:
+                      type: string
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  lastCycleEndedAt:
+                    description: When the last cycle before them ended.
+                    format: date-time
+                    type: string
+                required:
+                - ids
+                - lastCycleEndedAt
+                type: object
               observedGeneration:
                 description: The generation that this status describes; -1 until the
                   operator has seen the object.
@@ -585,6 +610,35 @@ spec:
                 - namespace
                 - uid
                 type: object
+              previousScope:
+                description: The scope from before a narrowing, for as long as no
+                  cycle has carried that out.
+                properties:
+                  allUsers:
+                    description: Whether it synchronized all users.
+                    type: boolean
+                  filters:
+                    description: Its filters, in Graph's JSON.
+                    type: string
+                  narrowedAt:
+                    description: When people were last taken out of scope. A cycle
+                      that began earlier does not see all of that.
+                    format: date-time
+                    type: string
+                  unassigned:
+                    description: The users and groups that have been unassigned since.
+                    items:
+                      type: string
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - narrowedAt
+                type: object
+              recordLost:
+                description: |-
+                  Whether the object has lost an earlier status, as in a restore without it, and has not been Ready since.
+                  It then widens no access that its spec does not ask for by name.
+                type: boolean
               replacedFilters:
                 description: The filters found before spec.filters replaced them,
                   in Graph's JSON. Dropping spec.filters puts them back.
@@ -612,6 +666,11 @@ spec:
                 description: Whether the job has yet to be restarted for a change
                   of allUsers to take effect.
                 type: boolean
+              restartedAt:
+                description: When this object started or restarted the job, until
+                  a cycle that began after that has ended.
+                format: date-time
+                type: string
               servicePrincipalId:
                 description: The object id of the configuration's service principal.
                 type: string
@@ -656,6 +715,11 @@ spec:
                   type: object
                 type: array
                 x-kubernetes-list-type: atomic
+              undeclaredMapping:
+                description: |-
+                  The filters and mappings that the job has and the spec does not declare, as JSON.
+                  If the job is deleted, the new one gets them too.
+                type: string
               warnings:
                 description: Things that deserve a look but do not stop the object
                   from being Ready.

@@ -335,6 +335,11 @@ spec:
                 - namespace
                 - uid
                 type: object
+              recordLost:
+                description: |-
+                  Whether the object has lost an earlier status, as in a restore without it, and has not been Ready since.
+                  It then widens no access that its spec does not ask for by name.
+                type: boolean
               retryAt:
                 description: Changes that Graph accepted and then failed to carry
                   out are sent again at this time.

@@ -402,6 +402,20 @@ spec:
                     description: The latest of those engagements that a person approved.
                     format: int32
                     type: integer
+                  earlierApprovals:
+                    description: Digests of the last 200 values that the annotation
+                      had before that. None of them approves again.
+                    items:
+                      type: string
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  earlierDiscards:
+                    description: Digests of the last 200 values that the annotation
+                      had before that. None of them discards again.
+                    items:
+                      type: string
+                    type: array
+                    x-kubernetes-list-type: atomic
                   engagedAt:
                     description: Since when the brake is on. Absent while it is off.
                     format: date-time

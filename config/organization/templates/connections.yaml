@@ -11,9 +11,9 @@ spec:
   auth:
     {{- default $.Values.connections.auth $tenant.auth | toYaml | nindent 4 }}
   access:
-    - namespaces: [{{ $.Release.Namespace | quote }}]
+    - namespaces: {{ prepend (default list $.Values.connections.namespaces) $.Release.Namespace | uniq | toJson }}
       kinds: [MultiTenantOrganization, MultiTenantJoin, CrossTenantPartnerPolicy, CrossTenantSync]
-  {{- with omit $.Values.connections "clientId" "auth" }}
+  {{- with omit $.Values.connections "clientId" "auth" "namespaces" }}
   {{- toYaml . | nindent 2 }}
   {{- end }}
 {{- end }}

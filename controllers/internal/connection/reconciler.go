@@ -37,6 +37,8 @@ type Config struct {
 	Store   *lookup.Store
 	Shard   *shard.Shard
 	Clients *Clients
+	// HandoverGrace is how long a deleted connection waits for a new one to take its brake over.
+	HandoverGrace time.Duration
 }
 
 // Reconciler reports whether each TenantConnection can get a token, and holds it while it has users.
@@ -46,6 +48,8 @@ type Reconciler struct {
 	retries sync.Map
 	// brakeLocks maps it to a *sync.Mutex.
 	brakeLocks sync.Map
+	// unusedSince maps it to the time.Time at which the deleted connection was first found to have no users.
+	unusedSince sync.Map
 }
 
 // NewReconciler returns a Reconciler.
@@ -65,6 +69,7 @@ func (c *Reconciler) Reconcile(ctx context.Context, key client.ObjectKey) (queue
 	if connection == nil || !c.Shard.Selects(connection) {
 		c.Clients.drop(key.Name)
 		c.retries.Delete(key.Name)
+		c.unusedSince.Delete(key.Name)
 		return queue.Never, nil
 	}
 	if held, err := c.Shard.HeldElsewhere(ctx, connection); err != nil || held {
@@ -85,7 +90,7 @@ func (c *Reconciler) serve(ctx context.Context, connection *v1alpha1.TenantConne
 			return queue.Never, err
 		}
 		if user == "" {
-			return queue.Never, status.PatchFinalizer(ctx, c.Client, connection, false)
+			return c.release(ctx, connection)
 		}
 		message = fmt.Sprintf("Signed in to the tenant. "+
 			"Deletion waits until the connection's users are gone, such as %s.", user)
@@ -96,6 +101,9 @@ func (c *Reconciler) serve(ctx context.Context, connection *v1alpha1.TenantConne
 	}
 
 	before := connection.DeepCopy()
+	if err := c.inheritBrake(ctx, connection); err != nil {
+		return queue.Never, err
+	}
 	events, err := c.updateBrake(ctx, connection)
 	if err != nil {
 		return queue.Never, err
@@ -149,6 +157,16 @@ func (c *Reconciler) serve(ctx context.Context, connection *v1alpha1.TenantConne
 	}
 	status.Emit(c.Events, connection, events...)
 	return next, nil
+}
+
+// release lets a deleted connection that has no users go.
+func (c *Reconciler) release(ctx context.Context, connection *v1alpha1.TenantConnection) (queue.Requeue, error) {
+	awaits, err := c.awaitsSuccessor(ctx, connection)
+	if err != nil || awaits {
+		return queue.Requeue{After: successorPoll}, err
+	}
+	c.unusedSince.Delete(connection.Name)
+	return queue.Never, status.PatchFinalizer(ctx, c.Client, connection, false)
 }
 
 // signIn returns what is wrong with the connection, if anything. Its error is the API server's.

@@ -72,25 +72,98 @@ func (s *Store) keepAllowed(
 	return allowed, nil
 }
 
-// Claimants returns the allowed objects that name a target, and those that own it although their spec
-// has come to name another.
+// Claimants returns the allowed objects that name a target, and those that own it although their spec has come to
+// name another. The oldest comes first.
 func (s *Store) Claimants(
 	ctx context.Context, kind v1alpha1.Kind, target converge.OwnedTarget,
 ) ([]v1alpha1.Object, error) {
 	tenantID, targetID := target.Split()
-	naming, err := s.Find(ctx, converge.Ref{Kind: kind, TenantID: tenantID, TargetID: targetID})
+	claimants, err := s.findAllowed(ctx, converge.Ref{Kind: kind, TenantID: tenantID, TargetID: targetID})
 	if err != nil {
 		return nil, err
 	}
-	owning, err := s.Objects(ctx, kind, client.MatchingFields{byOwnedTarget: string(target)})
-	if err != nil {
-		return nil, err
-	}
-	naming = slices.DeleteFunc(naming, func(obj v1alpha1.Object) bool {
-		return converge.CheckTarget(obj, target) != nil ||
-			slices.ContainsFunc(owning, func(owner v1alpha1.Object) bool { return owner.GetUID() == obj.GetUID() })
+	claimants = slices.DeleteFunc(claimants, func(obj v1alpha1.Object) bool {
+		return converge.CheckTarget(obj, target) != nil
 	})
-	return s.keepAllowed(ctx, kind, append(owning, naming...))
+	owners, err := s.Objects(ctx, kind, client.MatchingFields{byOwnedTarget: string(target)})
+	if err != nil {
+		return nil, err
+	}
+	for _, owner := range owners {
+		isOwner := func(obj v1alpha1.Object) bool { return obj.GetUID() == owner.GetUID() }
+		if slices.ContainsFunc(claimants, isOwner) {
+			continue
+		}
+		allowed, err := s.MayKeep(ctx, s.kind(kind), owner)
+		if err != nil {
+			return nil, err
+		}
+		if allowed {
+			claimants = append(claimants, owner)
+		}
+	}
+	slices.SortFunc(claimants, CompareAge)
+	return claimants, nil
+}
+
+// MayKeep reports whether the access rules give an object the target that it owns, whatever its spec names now.
+func (s *Store) MayKeep(ctx context.Context, kind converge.Kind, obj v1alpha1.Object) (bool, error) {
+	tenantID, targetID := converge.OwnedBy(obj).Split()
+	own, err := s.Connection(ctx, obj.CommonSpec().ConnectionRef.Name)
+	if err != nil || own == nil {
+		return false, err
+	}
+	connections := []v1alpha1.TenantConnection{*own}
+	if own.Spec.TenantID.Lower() != tenantID {
+		// The spec has gone over to another tenant, and does not say which connection it came from.
+		if connections, err = s.Connections(ctx, OfTenant(tenantID)); err != nil {
+			return false, err
+		}
+	}
+	asOwner := obj.DeepCopyObject().(v1alpha1.Object)
+	if kind.Retarget != nil {
+		kind.Retarget(asOwner, targetID)
+	}
+	for i := range connections {
+		_, decision, err := s.Decide(ctx, &connections[i], kind, asOwner)
+		if err != nil || decision == grant.Allowed {
+			return err == nil, err
+		}
+	}
+	return false, nil
+}
+
+// FirstUnresolved returns the oldest matching object of a tenant whose target is not known yet, and that its
+// connection may admit. It returns nil if there is none.
+func (s *Store) FirstUnresolved(
+	ctx context.Context, kind v1alpha1.Kind, tenantID string, matches func(v1alpha1.Object) bool,
+) (v1alpha1.Object, error) {
+	withoutTarget := func(connection string) client.MatchingFields { return withTarget(connection, "") }
+	objects, err := s.inTenant(ctx, kind, tenantID, withoutTarget)
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(objects, CompareAge)
+	for _, obj := range objects {
+		if !matches(obj) {
+			continue
+		}
+		connection, err := s.Connection(ctx, obj.CommonSpec().ConnectionRef.Name)
+		if err != nil {
+			return nil, err
+		}
+		if connection == nil {
+			continue
+		}
+		_, decision, err := s.Decide(ctx, connection, s.kind(kind), obj)
+		if err != nil {
+			return nil, err
+		}
+		if decision != grant.Denied {
+			return obj, nil
+		}
+	}
+	return nil, nil
 }
 
 // ActingAs implements converge.Peers.

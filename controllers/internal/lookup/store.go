@@ -114,13 +114,6 @@ func CompareAge[T client.Object](a, b T) int {
 		cmp.Compare(a.GetNamespace(), b.GetNamespace()), cmp.Compare(a.GetName(), b.GetName()))
 }
 
-// Unresolved lists the objects of a tenant whose target is not known yet, allowed or not.
-func (s *Store) Unresolved(ctx context.Context, kind v1alpha1.Kind, tenantID string) ([]v1alpha1.Object, error) {
-	return s.inTenant(ctx, kind, tenantID, func(connection string) client.MatchingFields {
-		return withTarget(connection, "")
-	})
-}
-
 // Find lists the objects that a Ref selects, allowed or not.
 func (s *Store) Find(ctx context.Context, ref converge.Ref) ([]v1alpha1.Object, error) {
 	if ref.Key != "" {

@@ -28,6 +28,9 @@ func (r *run) admit(ctx context.Context) error {
 	if decision == grant.Denied {
 		return r.refuse(ctx, request)
 	}
+	if err := r.giveUpTargetIfRefused(ctx); err != nil {
+		return apiError{err}
+	}
 	if err := r.connect(ctx); err != nil {
 		return err
 	}
@@ -115,20 +118,21 @@ func (r *run) refuse(ctx context.Context, request grant.Request) error {
 		return refusal
 	}
 
-	// A deleted object that is not allowed can neither undo its work nor be believed in a hand-over.
-	// It goes once another object owns its target.
+	// A deleted object that is not allowed cannot undo its work. It goes once another object owns its target.
 	claimants, err := r.config.Store.Claimants(ctx, r.config.Kind.Name, target)
 	if err != nil {
 		return apiError{err}
 	}
-	hasNewOwner := slices.ContainsFunc(claimants, func(other v1alpha1.Object) bool {
+	i := slices.IndexFunc(claimants, func(other v1alpha1.Object) bool {
 		return other.GetUID() != r.obj.GetUID() && converge.OwnedBy(other) == target
 	})
-	if !hasNewOwner {
+	if i < 0 {
 		return refusal
 	}
-	r.env.Warnf("Orphaned",
-		"Nothing was undone or handed over: this object is no longer admitted, and another manages its target.")
+	if claimants[i].CommonStatus().Predecessor.UID != r.obj.GetUID() {
+		r.env.Warnf("Orphaned",
+			"Nothing was undone or handed over: this object is no longer admitted, and another manages its target.")
+	}
 	return errNotOwner
 }
 
@@ -138,10 +142,14 @@ func (r *run) disownIfDenied(ctx context.Context) error {
 		return r.giveUpTarget(ctx)
 	}
 	_, decision, err := r.config.Store.Decide(ctx, r.connection, r.config.Kind, r.obj)
-	if err != nil || decision != grant.Denied {
+	switch {
+	case err != nil:
 		return err
+	case decision == grant.Denied:
+		return r.giveUpTarget(ctx)
+	default:
+		return r.giveUpTargetIfRefused(ctx)
 	}
-	return r.giveUpTarget(ctx)
 }
 
 // connect gives the run its Graph client. The first time, it also says how fresh the run's reads must be.

@@ -50,7 +50,7 @@ func (r *run) converge(ctx context.Context) (converge.Plan, error) {
 func (r *run) history() dispatch.History {
 	history := dispatch.History{Journal: r.env.Journal, Attempts: r.attempts}
 	if !r.mem.delayedSince.IsZero() {
-		history.Waited = r.env.Now.Sub(r.mem.delayedSince)
+		history.Waited = r.config.Activity.quietFor(r.env.TenantID, r.mem.delayedSince, r.env.Now)
 	}
 	return history
 }

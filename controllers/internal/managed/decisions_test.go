@@ -44,7 +44,11 @@ func TestRemainingProblem(t *testing.T) {
 	var (
 		observing state = func(env *converge.Env, _ *journal.UnknownOutcome) { env.Enforcing = false }
 		deleting  state = func(env *converge.Env, _ *journal.UnknownOutcome) { env.Deleting = true }
-		lagging   state = func(env *converge.Env, _ *journal.UnknownOutcome) { env.Journal.Accept(write) }
+		lagging   state = func(env *converge.Env, _ *journal.UnknownOutcome) {
+			env.Journal.Accept(write)
+			env.Journal.Read(write.Key, "old")
+			env.Journal.Prune(nil, nil)
+		}
 		lostReply state = func(env *converge.Env, unknown *journal.UnknownOutcome) {
 			env.Journal.Intend(write)
 			unknown.Raise(env.Now)
@@ -68,7 +72,7 @@ func TestRemainingProblem(t *testing.T) {
 		for _, enter := range tc.states {
 			enter(env, &unknown)
 		}
-		if got := ptr.Deref(remainingProblem(env, tc.plan), converge.Problem{}).Reason; got != tc.want {
+		if got := ptr.Deref(remainingProblem(env, tc.plan, false), converge.Problem{}).Reason; got != tc.want {
 			t.Errorf("%s: got %q, want %q", name, got, tc.want)
 		}
 	}

@@ -21,14 +21,27 @@ func (r *run) beforeUndo(ctx context.Context) (next queue.Requeue, undoNow bool,
 	if !status.HasFinalizer(r.obj) {
 		return queue.Never, false, r.release(ctx)
 	}
+	// A newcomer is looked for first. One that resolves its target between the two looks is then found by the second.
+	newcomer, err := r.findNewcomer(ctx)
+	if err != nil {
+		return queue.Never, false, err
+	}
 	handedOver, err := r.handOver(ctx)
 	if err != nil {
 		return queue.Never, false, err
 	}
+	if !handedOver && r.connection != nil {
+		// An object that has just lost its access hands nothing over, but the target's next owner may take its record.
+		if err := r.disownIfDenied(ctx); err != nil {
+			return queue.Never, false, err
+		}
+	}
 	mustUndo := converge.MustUndo(r.config.Kind, r.obj, r.resource, r.env)
-	if handedOver || !mustUndo && !converge.AwaitsSuccessor(r.obj, r.resource) {
+	needsSuccessor := mustUndo || converge.AwaitsSuccessor(r.obj, r.resource)
+	if handedOver || !needsSuccessor {
 		return queue.Never, false, r.release(ctx)
 	}
+
 	uninstalling, err := r.isUninstalling(ctx)
 	if err != nil {
 		return queue.Never, false, err
@@ -39,12 +52,11 @@ func (r *run) beforeUndo(ctx context.Context) (next queue.Requeue, undoNow bool,
 		}
 		return queue.Never, false, r.release(ctx)
 	}
-	switch wait, err := r.graceLeft(ctx); {
-	case err != nil:
-		return queue.Never, false, err
-	case wait > 0:
-		return queue.Requeue{After: wait}, false, r.report(ctx, converge.Waitf(v1alpha1.ReasonProgressing,
-			"Waiting %s for an object with the same target to take over.", r.config.HandoverGrace))
+
+	problem, wait := r.awaitSuccessor(newcomer)
+	switch {
+	case problem != nil:
+		return queue.Requeue{After: wait}, false, r.report(ctx, problem)
 	case mustUndo:
 		return queue.Never, true, nil
 	default:

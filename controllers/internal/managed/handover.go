@@ -3,7 +3,6 @@ package managed
 import (
 	"context"
 	"slices"
-	"time"
 
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"sigs.k8s.io/controller-runtime/pkg/log"
@@ -11,13 +10,6 @@ import (
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/controllers/internal/status"
 	"github.com/tenantlink/tenantlink/internal/converge"
-)
-
-const (
-	// slowSuccessor is how much longer than the grace a deleted object waits for a newcomer
-	// whose target is not known yet.
-	slowSuccessor     = 2 * time.Minute
-	slowSuccessorPoll = 5 * time.Second
 )
 
 // handOver passes a deleted owner's record to a successor, if there is one, and reports whether the owner may now go.
@@ -33,16 +25,16 @@ func (r *run) handOver(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	if slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool {
-		return claimant.CommonStatus().Predecessor.UID == r.obj.GetUID()
-	}) {
+	hasOurRecord := func(other v1alpha1.Object) bool { return other.CommonStatus().Predecessor.UID == r.obj.GetUID() }
+	if slices.ContainsFunc(claimants, hasOurRecord) {
 		return true, nil
 	}
-	admitted := slices.ContainsFunc(claimants, func(claimant v1alpha1.Object) bool {
-		return claimant.GetUID() == r.obj.GetUID()
+	// Only admitted objects are claimants.
+	admitted := slices.ContainsFunc(claimants, func(other v1alpha1.Object) bool {
+		return other.GetUID() == r.obj.GetUID()
 	})
-	i := slices.IndexFunc(claimants, func(claimant v1alpha1.Object) bool {
-		return converge.CanSucceed(r.config.Kind, claimant, r.obj)
+	i := slices.IndexFunc(claimants, func(other v1alpha1.Object) bool {
+		return converge.CanSucceed(r.config.Kind, other, r.obj)
 	})
 	if !admitted || i < 0 {
 		return false, nil
@@ -51,56 +43,74 @@ func (r *run) handOver(ctx context.Context) (bool, error) {
 	if err != nil || owner.ObjectKey != r.key() {
 		return false, err
 	}
-	err = r.commitHandOver(ctx, clone(claimants[i]))
-	if apierrors.IsConflict(err) || apierrors.IsNotFound(err) {
-		return false, status.ErrOvertaken
-	}
-	return err == nil, err
-}
 
-func (r *run) commitHandOver(ctx context.Context, successor v1alpha1.Object) error {
-	// The record must never be on an object that could be deleted unnoticed.
-	if !status.HasFinalizer(successor) {
-		if err := status.PatchFinalizer(ctx, r.config.Client, successor, true); err != nil {
-			return err
-		}
+	successor := clone(claimants[i])
+	if err := r.commitHandOver(ctx, r.obj, successor); err != nil {
+		return false, err
 	}
-	converge.HandOver(r.config.Kind, r.obj, successor)
-	status.SetReady(&successor.CommonStatus().Health, successor.GetGeneration(), r.env.Now,
-		takingOver(r.key()), "")
-	if err := r.config.Client.Status().Update(ctx, successor); err != nil {
-		return err
-	}
-	log.FromContext(ctx).Info("Handed over", "successor", converge.NameOf(successor))
 	r.env.Events = append(r.env.Events, converge.Event{
 		Reason: "HandedOver", Message: converge.NameOf(successor) + " takes over, so nothing was undone.",
 	})
+	return true, nil
+}
+
+// commitHandOver stores a predecessor's record in the successor's status.
+func (r *run) commitHandOver(ctx context.Context, predecessor, successor v1alpha1.Object) error {
+	converge.HandOver(r.config.Kind, predecessor, successor)
+	health := &successor.CommonStatus().Health
+	status.SetReady(health, successor.GetGeneration(), r.env.Now, takingOver(converge.NameOf(predecessor)), "")
+
+	// The record must never be on an object that could be deleted unnoticed.
+	var err error
+	if !status.HasFinalizer(successor) {
+		stored := clone(successor)
+		err = status.PatchFinalizer(ctx, r.config.Client, stored, true)
+		successor.SetResourceVersion(stored.GetResourceVersion())
+		successor.SetFinalizers(stored.GetFinalizers())
+	}
+	if err == nil {
+		err = r.config.Client.Status().Update(ctx, successor)
+	}
+	if apierrors.IsConflict(err) || apierrors.IsNotFound(err) {
+		return status.ErrOvertaken
+	}
+	if err != nil {
+		return err
+	}
+	log.FromContext(ctx).Info("Handed over", "from", converge.NameOf(predecessor),
+		"successor", converge.NameOf(successor))
 	status.Emit(r.config.Events, successor, converge.Event{
-		Reason: "TookOver", Message: "Took over the target and the record of " + converge.NameOf(r.obj) + ".",
+		Reason: "TookOver", Message: "Took over the target and the record of " + converge.NameOf(predecessor) + ".",
 	})
 	return nil
 }
 
-// graceLeft returns how long a deleted object should wait before it looks for a successor again,
-// or zero to undo its work.
-func (r *run) graceLeft(ctx context.Context) (time.Duration, error) {
-	if r.mem.deletingSince.IsZero() {
-		r.mem.deletingSince = r.env.Now
+// takeOverFromFormerOwner gives a new owner the record of an object that has lost the target to a change of the access
+// rules. That happens when one commit moves objects to another namespace, and takes their rule along.
+func (r *run) takeOverFromFormerOwner(ctx context.Context, target converge.OwnedTarget) error {
+	former := r.owners.FormerOwner(target)
+	if former == nil || former.GetUID() == r.obj.GetUID() || former.GetUID() == r.obj.CommonStatus().Predecessor.UID {
+		r.owners.ForgetFormerOwner(target)
+		return nil
 	}
-	tenantID, _ := converge.OwnedBy(r.obj).Split()
-	left := r.config.HandoverGrace - r.env.Now.Sub(r.mem.deletingSince)
-	switch {
-	case tenantID == "" || r.config.HandoverGrace == 0 || left <= -slowSuccessor:
-		return 0, nil
-	case left > 0:
-		return left, nil
+	// If that object stays, and wants something else, then its access was withdrawn and nothing has moved.
+	present := r.config.Kind.New()
+	err := r.config.Client.Get(ctx, keyOf(former), present)
+	if err != nil && !apierrors.IsNotFound(err) {
+		return err
 	}
-	// A successor that is named by domain or by object id is known as one only after a look-up in Graph.
-	unresolved, err := r.config.Store.Unresolved(ctx, r.config.Kind.Name, tenantID)
-	if slices.ContainsFunc(unresolved, func(obj v1alpha1.Object) bool {
-		return converge.IsActing(obj) && !obj.CommonStatus().IsStalled()
-	}) {
-		return slowSuccessorPoll, err
+	isDeleted := err != nil || present.GetDeletionTimestamp() != nil
+	hasMoved := isDeleted || converge.DeclaresTheSame(former, r.obj)
+	if !hasMoved || !converge.CanSucceed(r.config.Kind, r.obj, former) {
+		r.owners.ForgetFormerOwner(target)
+		return nil
 	}
-	return 0, err
+
+	successor := clone(r.obj)
+	if err := r.commitHandOver(ctx, former, successor); err != nil {
+		return err
+	}
+	r.owners.ForgetFormerOwner(target)
+	r.mem.version = successor.GetResourceVersion()
+	return status.ErrOvertaken // The run starts again from the new record.
 }

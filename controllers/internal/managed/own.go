@@ -26,14 +26,17 @@ func (r *run) own(ctx context.Context) error {
 	if owner.ObjectKey == r.key() {
 		status.OwnedTarget = string(target)
 		r.mem.conflictSince = time.Time{}
-		return asAPIError(r.setFinalizer(ctx, true))
+		if err := r.setFinalizer(ctx, true); err != nil {
+			return apiError{err}
+		}
+		return asAPIError(r.takeOverFromFormerOwner(ctx, target))
 	}
 
 	predecessor := client.ObjectKey{Namespace: status.Predecessor.Namespace, Name: status.Predecessor.Name}
 	hasBeenHandedTarget := converge.OwnedBy(r.obj) == target && owner.ObjectKey == predecessor
 	switch {
 	case hasBeenHandedTarget:
-		return takingOver(predecessor)
+		return takingOver(predecessor.String())
 	case r.env.Deleting:
 		return errNotOwner
 	}
@@ -44,7 +47,7 @@ func (r *run) own(ctx context.Context) error {
 	return r.conflictWith(owner)
 }
 
-func takingOver(predecessor client.ObjectKey) *converge.Problem {
+func takingOver(predecessor string) *converge.Problem {
 	return converge.Waitf(v1alpha1.ReasonConflict, "Taking over from %s, which is being deleted.", predecessor)
 }
 
@@ -80,8 +83,23 @@ func (r *run) conflictPatienceLeft() time.Duration {
 
 // giveUpTarget lets another object have the target. The record stays, and status.keptTarget says what it is about.
 func (r *run) giveUpTarget(ctx context.Context) error {
+	r.owners.NoteFormerOwner(r.saved)
 	status := r.obj.CommonStatus()
 	status.KeptTarget = string(converge.RecordedTarget(r.obj))
 	status.OwnedTarget = ""
 	return r.owners.Release(ctx, r.key())
+}
+
+// giveUpTargetIfRefused is for an object whose spec has come to name another target than it owns. The access rules
+// must admit both, or a new spec could be used to keep a target that they have withdrawn.
+func (r *run) giveUpTargetIfRefused(ctx context.Context) error {
+	owned := converge.OwnedBy(r.obj)
+	if owned == "" || owned == r.resource.Target().In(r.connection.Spec.TenantID.Lower()) {
+		return nil
+	}
+	allowed, err := r.config.Store.MayKeep(ctx, r.config.Kind, r.obj)
+	if err != nil || allowed {
+		return err
+	}
+	return r.giveUpTarget(ctx)
 }

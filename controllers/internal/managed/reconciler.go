@@ -42,6 +42,7 @@ type Config struct {
 	Shard  *shard.Shard
 	// HandoverGrace is how long a deleted object waits for a successor.
 	HandoverGrace time.Duration
+	Activity      *Activity
 
 	// GraphClient returns a connection's client, or a Problem that a person must mend.
 	GraphClient func(context.Context, *v1alpha1.TenantConnection) (*graph.Client, error)
@@ -88,8 +89,11 @@ type memory struct {
 	unknown journal.UnknownOutcome
 	retries status.Retries
 	lists   listFloor
-	// These are when this process first saw the object being deleted, in conflict, or wanting a change with a Delay.
-	deletingSince, conflictSince, delayedSince time.Time
+	grace   grace
+	// These are when this process first saw the object in conflict, or wanting a change with a Delay.
+	conflictSince, delayedSince time.Time
+	// awaitsFirstStatus says that this process has added the finalizer, and has yet to write any status.
+	awaitsFirstStatus bool
 }
 
 // NewReconciler returns a Reconciler that remembers nothing.

@@ -26,7 +26,7 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 		return queue.Requeue{After: plan.Recheck, Routine: true}, nil
 	}
 	r.config.Metrics.Checked(r.config.Kind.Name, r.env.TenantID, r.env.Now)
-	problem := remainingProblem(r.env, plan)
+	problem := remainingProblem(r.env, plan, r.wasReady())
 	if problem == nil && r.env.Deleting {
 		return queue.Never, r.release(ctx)
 	}
@@ -34,6 +34,8 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 	next := r.nextCheck(plan.Recheck)
 	if problem == nil {
 		r.mem.retries = status.Retries{}
+		// An object that only observes has not put anything on record yet.
+		r.obj.CommonStatus().RecordLost = r.obj.CommonStatus().RecordLost && !r.env.Enforcing
 	} else if problem.Reason != v1alpha1.ReasonDrifted {
 		var backoff time.Duration
 		problem, backoff = r.mem.retries.Judge(r.key().String(),
@@ -49,9 +51,14 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 	return next, r.report(ctx, problem)
 }
 
+// wasReady reports whether the present spec has been Ready.
+func (r *run) wasReady() bool {
+	health := r.obj.CommonStatus()
+	return health.IsReady() && health.Ready().ObservedGeneration == r.obj.GetGeneration()
+}
+
 // remainingProblem returns what keeps the object from Ready, or from going.
-func remainingProblem(env *converge.Env, plan converge.Plan) *converge.Problem {
-	_, unconfirmed := env.Journal.Unconfirmed()
+func remainingProblem(env *converge.Env, plan converge.Plan, wasReady bool) *converge.Problem {
 	_, undecided := env.Journal.AwaitsAbsence()
 	pending := len(plan.Pending())
 	switch {
@@ -67,10 +74,13 @@ func remainingProblem(env *converge.Env, plan converge.Plan) *converge.Problem {
 	case env.Journal.IsUnknown():
 		return converge.Waitf(v1alpha1.ReasonProgressing,
 			"An earlier write got no reply. Waiting to see whether Graph made it.")
-	case (unconfirmed || undecided) && env.Deleting:
+	case env.Deleting && (undecided || env.Journal.AwaitsUndo()):
 		// The journal goes with the object. A new object for the target would take a lagging read for the truth.
 		return converge.Waitf(v1alpha1.ReasonProgressing,
 			"Waiting for Graph to show that this object's work is undone.")
+	case undecided && !wasReady:
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"Something that this object made seems to be gone. Waiting to see whether it stays so.")
 	default:
 		return nil
 	}

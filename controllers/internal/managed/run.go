@@ -51,6 +51,9 @@ func (c *Reconciler) newRun(obj v1alpha1.Object, mem *memory) *run {
 		obj: obj, saved: clone(obj),
 		begun: c.config.Clock.Now(), routine: status.IsSettled(obj),
 	}
+	if converge.HasLostRecord(obj) && !mem.awaitsFirstStatus {
+		obj.CommonStatus().RecordLost = true
+	}
 	r.resource = converge.BindForRun(c.config.Kind, obj)
 	r.env = converge.NewEnv(c.config.Kind, obj, c.config.Store, &mem.unknown)
 
@@ -70,7 +73,9 @@ func (c *Reconciler) newRun(obj v1alpha1.Object, mem *memory) *run {
 
 func clone(obj v1alpha1.Object) v1alpha1.Object { return obj.DeepCopyObject().(v1alpha1.Object) }
 
-func (r *run) key() client.ObjectKey { return client.ObjectKeyFromObject(r.obj) }
+func keyOf(obj v1alpha1.Object) client.ObjectKey { return client.ObjectKeyFromObject(obj) }
+
+func (r *run) key() client.ObjectKey { return keyOf(r.obj) }
 
 // isFor reports whether latest still asks for what this run is doing.
 func (r *run) isFor(latest v1alpha1.Object) bool { return status.AsksTheSame(r.obj, latest) }

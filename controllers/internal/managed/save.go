@@ -78,6 +78,7 @@ func (r *run) save(ctx context.Context, purpose savePurpose) (stored v1alpha1.Ob
 		return nil, err
 	}
 	r.saved = clone(r.obj)
+	r.mem.awaitsFirstStatus = false
 	r.noteVersion(stored)
 	r.noteSaved()
 	return stored, nil
@@ -133,6 +134,7 @@ func (r *run) setFinalizer(ctx context.Context, present bool) error {
 	if status.HasFinalizer(r.obj) == present {
 		return nil
 	}
+	r.mem.awaitsFirstStatus = present
 	stored := clone(r.obj)
 	if err := status.PatchFinalizer(ctx, r.config.Client, stored, present); err != nil {
 		return err

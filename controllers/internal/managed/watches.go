@@ -51,7 +51,10 @@ func (c *Reconciler) NeedsWork() predicate.Predicate {
 				return true
 			}
 			c.crowds.noteChange(obj, graph.JustAfter(now))
-			c.bursts.arrive(client.ObjectKeyFromObject(obj), obj.CommonSpec().ConnectionRef.Name, graph.JustAfter(now))
+			// This reads only the cache. If it fails, the object merely starts at once.
+			if _, admitted, _ := c.admission(context.Background(), obj); admitted {
+				c.bursts.arrive(keyOf(obj), obj.CommonSpec().ConnectionRef.Name, graph.JustAfter(now))
+			}
 			return true
 		},
 		UpdateFunc: func(e event.UpdateEvent) bool {
@@ -70,7 +73,7 @@ func (c *Reconciler) NeedsWork() predicate.Predicate {
 // ObjectChanged wakes those who wait for an object: its claimants, its connection, and the kinds that build on it.
 // Before is nil for a new object, and after for one that is gone.
 func (c *Reconciler) ObjectChanged(ctx context.Context, before, after v1alpha1.Object) error {
-	err := c.offerAsSuccessor(ctx, after)
+	err := errors.Join(c.noteActivity(ctx, before, after), c.offerAsSuccessor(ctx, after))
 	if before == nil {
 		return err
 	}

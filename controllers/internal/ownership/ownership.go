@@ -26,6 +26,8 @@ type Registry struct {
 	mu      sync.Mutex
 	holders map[converge.OwnedTarget]client.ObjectKey
 	targets map[client.ObjectKey]converge.OwnedTarget
+	// formerOwners has the objects that have lost a target to the access rules, as they were at that moment.
+	formerOwners map[converge.OwnedTarget]v1alpha1.Object
 }
 
 // NewRegistry returns a Registry in which nothing is held.
@@ -33,6 +35,7 @@ func NewRegistry(kind v1alpha1.Kind, store *lookup.Store, enqueue func(client.Ob
 	return &Registry{
 		kind: kind, store: store, enqueue: enqueue,
 		holders: map[converge.OwnedTarget]client.ObjectKey{}, targets: map[client.ObjectKey]converge.OwnedTarget{},
+		formerOwners: map[converge.OwnedTarget]v1alpha1.Object{},
 	}
 }
 
@@ -113,6 +116,33 @@ func (r *Registry) Release(ctx context.Context, key client.ObjectKey) error {
 		return nil
 	}
 	return r.wakeClaimants(ctx, target, key)
+}
+
+// NoteFormerOwner keeps a copy of an object that is about to lose its target to the access rules.
+//
+// Whatever its status says from now on cannot be believed, because its namespace is no longer trusted. This copy can:
+// the object has held the target in this process until now.
+func (r *Registry) NoteFormerOwner(obj v1alpha1.Object) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	target := converge.OwnedBy(obj)
+	if target != "" && r.holders[target] == client.ObjectKeyFromObject(obj) {
+		r.formerOwners[target] = obj.DeepCopyObject().(v1alpha1.Object)
+	}
+}
+
+// FormerOwner returns the copy that NoteFormerOwner kept for a target, or nil.
+func (r *Registry) FormerOwner(target converge.OwnedTarget) v1alpha1.Object {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.formerOwners[target]
+}
+
+// ForgetFormerOwner drops that copy, once the target has an owner again.
+func (r *Registry) ForgetFormerOwner(target converge.OwnedTarget) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	delete(r.formerOwners, target)
 }
 
 // ObjectChanged wakes an object's claimants once the cache shows that it has let go or is about to.

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"reflect"
 
-	"k8s.io/apimachinery/pkg/api/equality"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -128,7 +126,7 @@ func (c *Cluster) restore(it *item) {
 	case stored.GetDeletionTimestamp() != nil:
 		it.fail(v1alpha1.ReasonProgressing, "The object is being deleted in the cluster. Plan again when it has gone.")
 	default:
-		converge.CopyStatus(stored, it.Object.Object)
+		converge.Restore(stored, it.Object.Object)
 		it.staysStalled = stored.CommonStatus().IsStalled() && !asksAgain(it.Object.Object, stored)
 		if sameSpec(it.Object.Object, stored) {
 			it.keptGeneration = stored.GetGeneration()
@@ -137,8 +135,7 @@ func (c *Cluster) restore(it *item) {
 }
 
 func sameSpec(a, b v1alpha1.Object) bool {
-	specOf := func(obj v1alpha1.Object) any { return reflect.ValueOf(obj).Elem().FieldByName("Spec").Interface() }
-	return equality.Semantic.DeepEqual(specOf(a), specOf(b))
+	return a.CommonSpec().ConnectionRef == b.CommonSpec().ConnectionRef && converge.DeclaresTheSame(a, b)
 }
 
 // asksAgain reports whether the operator would find a new spec or a requested reconcile once obj is applied.

@@ -45,9 +45,11 @@ type membership struct {
 	refErr error
 
 	// The channel and the directory are kept for the whole run; the roster is read anew for each plan.
-	channel   *graph.Channel
-	directory directory
-	roster    *graph.Roster
+	channel        *graph.Channel
+	directory      directory
+	roster         *graph.Roster
+	groupReads     converge.Agreement
+	rosterWasEmpty bool
 	// skipped says that no roster check was due.
 	skipped  bool
 	failures *failures
@@ -94,8 +96,40 @@ func (m *membership) HasUndo() bool {
 	return len(status.Added)+len(status.Promoted)+len(status.Demoted) > 0
 }
 
-// Remembers is false, because all that the record holds is something to undo.
-func (*membership) Remembers() bool { return false }
+// Remembers is true once an approval has been used, so that its value stays used up.
+func (m *membership) Remembers() bool { return m.obj.Status.LastHandledApproval != "" }
+
+// Kept implements converge.Keeper.
+func (m *membership) Kept() v1alpha1.Object {
+	if !m.Remembers() {
+		return nil
+	}
+	kept := &v1alpha1.ChannelMembership{}
+	kept.Status.LastHandledApproval = m.obj.Status.LastHandledApproval
+	kept.Status.EarlierApprovals = m.obj.Status.EarlierApprovals
+	return kept
+}
+
+func (m *membership) Merge(earlier v1alpha1.Object) {
+	status, own := &m.obj.Status, &earlier.(*v1alpha1.ChannelMembership).Status
+	did := loadRecord(own)
+	did.added.Insert(status.Added...)
+	did.externalOwners.Insert(status.ExternalOwners...)
+	// The predecessor's role changes came later, and may have undone this object's.
+	for _, id := range status.Promoted {
+		did.noteRole(id, true)
+	}
+	for _, id := range status.Demoted {
+		did.noteRole(id, false)
+	}
+	did.store(status, func(string) bool { return true })
+	for _, external := range own.ExternalUsers {
+		if !slices.Contains(status.ExternalUsers, external) {
+			status.ExternalUsers = append(status.ExternalUsers, external)
+		}
+	}
+	m.approval().Remember(own.LastHandledApproval, own.EarlierApprovals)
+}
 
 func (m *membership) Resolve(context.Context, *converge.Env) (v1alpha1.Object, error) {
 	if m.refErr != nil {
@@ -138,7 +172,7 @@ func (m *membership) backendProblem(env *converge.Env, err error) error {
 
 func (m *membership) observe(ctx context.Context, env *converge.Env) error {
 	if m.usesSpec(env) {
-		if err := m.directory.readGroups(ctx, env, m.obj.Spec.Groups); err != nil {
+		if err := m.observeGroups(ctx, env); err != nil {
 			return err
 		}
 	}
@@ -173,7 +207,37 @@ func (m *membership) observe(ctx context.Context, env *converge.Env) error {
 	if m.roster == nil || m.roster.Complete() {
 		m.roster = &graph.Roster{}
 	}
-	return env.Graph.ReadRoster(ctx, m.ref, m.roster)
+	if err := env.Graph.ReadRoster(ctx, m.ref, m.roster); err != nil {
+		return err
+	}
+	// A channel has an owner, so an empty roster is read again. It would make this object add, and later remove,
+	// people who were there before it.
+	seenEmptyBefore := m.rosterWasEmpty
+	m.rosterWasEmpty = len(m.roster.Members) == 0
+	if m.rosterWasEmpty && !seenEmptyBefore {
+		return converge.ErrYield
+	}
+	return nil
+}
+
+// observeGroups reads the groups until two reads agree, so that one wrong answer removes nobody.
+// The read that status remembers counts as one of the two.
+func (m *membership) observeGroups(ctx context.Context, env *converge.Env) error {
+	groups := m.obj.Spec.Groups
+	if err := m.directory.readGroups(ctx, env, groups); err != nil || len(groups) == 0 {
+		return err
+	}
+	digest := m.directory.digest(groups)
+	stored := m.obj.Status.Groups
+	if stored != nil && stored.Digest == digest {
+		return nil
+	}
+	agreed, err := m.groupReads.Add(digest, "the members of spec.groups")
+	if err == nil && !agreed {
+		m.directory.groups = nil
+		return converge.ErrYield
+	}
+	return err
 }
 
 // settledReasons are the reasons that a roster check ends with, and that hold until the next one.
@@ -186,7 +250,7 @@ var settledReasons = []string{
 // daily check.
 func (m *membership) rosterDue(env *converge.Env) bool {
 	status := &m.obj.Status
-	hasWork := env.Deleting || len(status.UnconfirmedWrites) > 0 || m.approval().IsNew() || !m.isSettled()
+	hasWork := env.Deleting || len(status.UnconfirmedWrites) > 0 || m.approval().HasChanged() || !m.isSettled()
 	checkIsDue := status.LastCheckedAt == nil || !env.Now.Before(m.nextRosterCheck())
 	groupsChanged := status.Groups != nil && status.Groups.Digest != m.directory.digest(m.obj.Spec.Groups)
 	return hasWork || checkIsDue || groupsChanged

@@ -11,8 +11,9 @@ import (
 
 func (m *membership) approval() approval.Annotation {
 	return approval.Annotation{
-		Value:    m.obj.Annotations[v1alpha1.ApproveRemovalsAnnotation],
-		LastUsed: &m.obj.Status.LastHandledApproval,
+		Value:   m.obj.Annotations[v1alpha1.ApproveRemovalsAnnotation],
+		Last:    &m.obj.Status.LastHandledApproval,
+		Earlier: &m.obj.Status.EarlierApprovals,
 	}
 }
 

@@ -90,6 +90,18 @@ func (a *assignment) HasUndo() bool {
 // Remembers is false, because all that the record holds is something to undo.
 func (*assignment) Remembers() bool { return false }
 
+// Merge keeps the oldest displaced policy. An owned policy of the earlier record is found again by its marker.
+func (a *assignment) Merge(earlier v1alpha1.Object) {
+	status, own := &a.obj.Status, &earlier.(*v1alpha1.ClaimsMappingAssignment).Status
+	// What the predecessor displaced may be this object's own link, which deletion must not put back.
+	if status.DisplacedPolicyID == own.AssignedPolicyID {
+		status.DisplacedPolicyID = ""
+	}
+	status.DisplacedPolicyID = cmp.Or(own.DisplacedPolicyID, status.DisplacedPolicyID)
+	status.AssignedPolicyID = cmp.Or(status.AssignedPolicyID, own.AssignedPolicyID)
+	status.OwnedPolicyID = cmp.Or(status.OwnedPolicyID, own.OwnedPolicyID)
+}
+
 // GivesUp tells the plan command that a refused swap is not tried again until a person asks for it.
 func (*assignment) GivesUp() {}
 
@@ -275,7 +287,7 @@ func (a *assignment) observeOwned(ctx context.Context, env *converge.Env) error 
 	}
 	a.pickOwned(slices.Concat(policies, a.assigned))
 	for _, policy := range a.owned {
-		a.users[policy.ID], err = env.Graph.PolicyAppliesTo(ctx, policy.ID)
+		a.users[policy.ID], err = a.readUsers(ctx, env, policy)
 		if converge.IsRefusal(err) {
 			a.usersErr = err
 			return nil
@@ -285,6 +297,19 @@ func (a *assignment) observeOwned(ctx context.Context, env *converge.Env) error 
 		}
 	}
 	return nil
+}
+
+// readUsers lists who uses an owned policy. Deleting a policy takes it from all its users, so the answer "nobody" is
+// confirmed by a second read if the policy is not the one that the object wants.
+func (a *assignment) readUsers(
+	ctx context.Context, env *converge.Env, policy graph.ClaimsPolicy,
+) ([]graph.ServicePrincipal, error) {
+	users, err := env.Graph.PolicyAppliesTo(ctx, policy.ID)
+	isWanted := a.definesPolicy() && !env.Deleting && policy.ID == a.owned[0].ID
+	if err != nil || len(users) > 0 || isWanted {
+		return users, err
+	}
+	return env.Graph.PolicyAppliesTo(ctx, policy.ID)
 }
 
 // pickOwned keeps the owned policies among the candidates. The one to use comes first: the assigned one, or else

@@ -127,16 +127,19 @@ func (d *policyDiff) believePolicies() {
 		return d.env.Journal.Read(deletedKey+policy.ID, journal.Present).Value == journal.Absent
 	})
 	created := d.env.Journal.Read(policyKey, journal.Presence(len(d.live) > 0))
+	// A policy that the spec has come to name by id is only used, and no longer owned.
+	isNamedByID := status.OwnedPolicyID == d.obj.Spec.Policy.ID.Lower()
 	young := status.OwnedPolicyCreatedAt != nil && d.env.Now.Sub(status.OwnedPolicyCreatedAt.Time) < replicationGrace &&
-		status.OwnedPolicyID != d.obj.Spec.Policy.ID.Lower()
+		!isNamedByID
 	d.unseen = len(d.live) == 0 && (created.Lagging || young)
 	switch {
 	case len(d.live) > 0:
 		status.OwnedPolicyID = d.live[0].ID
 	case d.unseen:
 		// The id on record is all that is known of the policy.
-	case d.env.Deleting && status.OwnedPolicyID != "" && !d.env.Journal.StaysGone(policyKey):
-		// The list may be stale, and the policy may still need deleting.
+	case status.OwnedPolicyID != "" && !isNamedByID && !d.env.Journal.StaysGone(policyKey):
+		// The list may be stale. The policy may still need deleting, and must not be created twice.
+		d.unseen = !d.env.Deleting
 	default:
 		status.OwnedPolicyID, status.OwnedPolicyCreatedAt = "", nil
 	}

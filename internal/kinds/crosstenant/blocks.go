@@ -17,8 +17,10 @@ type blocks struct {
 	prefix                string
 	declared, have, reset v1alpha1.AccessSettings
 	// fallback is what applies where a setting is null. It is nil for a template, where null changes nothing.
-	fallback  *v1alpha1.AccessSettings
-	unmanaged graph.Unmanaged
+	fallback *v1alpha1.AccessSettings
+	// nextFallback is what the fallback is about to become, if that is known.
+	nextFallback *v1alpha1.AccessSettings
+	unmanaged    graph.Unmanaged
 }
 
 // resetOf returns the value that resets a setting. Null would take along what someone else
@@ -41,6 +43,18 @@ func (b blocks) inForce(s setting, value string) string {
 	return s.get(new(Effective(ptr.Deref(b.fallback, v1alpha1.AccessSettings{}), ServiceDefaults())))
 }
 
+// widens reports whether a change of a setting allows more, under the fallback as it is or as it is about to be.
+func (b blocks) widens(s setting, before, after string) bool {
+	if s.widens(b.inForce(s, before), b.inForce(s, after)) {
+		return true
+	}
+	if b.nextFallback == nil {
+		return false
+	}
+	b.fallback, b.nextFallback = b.nextFallback, nil
+	return b.widens(s, before, after)
+}
+
 // fieldOf returns one of a resource's settings as a field.
 func (b blocks) fieldOf(s setting) field {
 	return field{
@@ -49,7 +63,7 @@ func (b blocks) fieldOf(s setting) field {
 		have:     s.get(&b.have),
 		reset:    b.resetOf(s),
 		optIn:    s.optIn,
-		widens:   func(before, after string) bool { return s.widens(b.inForce(s, before), b.inForce(s, after)) },
+		widens:   func(before, after string) bool { return b.widens(s, before, after) },
 	}
 }
 

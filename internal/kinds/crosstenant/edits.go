@@ -3,6 +3,7 @@ package crosstenant
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
@@ -14,10 +15,16 @@ type edit struct {
 	name, value string
 	// withdraws says that the spec does not declare the value, so the edit takes back something that was there.
 	withdraws bool
+	// losesFoundValue says that a dropped field is reset although it had a value before this object.
+	losesFoundValue bool
 	// shown and warning tell a person about the edit.
 	shown   converge.FieldChange
 	warning string
 }
+
+// dropDelay lets the rest of a commit arrive before a value that was found is given up. The same commit may open the
+// default policy, and the value must then be kept.
+const dropDelay = 5 * time.Second
 
 // edits are the fields of one Graph resource that need a write. One request carries them all.
 type edits []edit
@@ -38,6 +45,9 @@ func (e edits) toChange(change converge.Change, send sender) converge.Change {
 		change.Widens = change.Widens || one.shown.Widens
 		change.Withdraws = change.Withdraws || one.withdraws
 		change.Warning += one.warning
+		if one.losesFoundValue {
+			change.Delay = dropDelay
+		}
 	}
 	change.Apply = func(ctx context.Context, env *converge.Env) error { return send(ctx, env, e) }
 	return change

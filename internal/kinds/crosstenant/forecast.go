@@ -44,7 +44,7 @@ func ForecastDefault(facts DefaultFacts) Forecast {
 		goal: specGoal(obj.Spec.Exclusive), listed: obj.Spec.ServiceDefaults, read: facts.Live != nil,
 	}
 	if facts.Object == nil || facts.HasStatus {
-		c.useStatus(obj.Status.Managed, obj.Status.UnconfirmedWrites, facts.Now)
+		c.useStatus(obj.Status.Managed, &obj.Status.CommonStatus, facts.Now)
 	}
 	b := (&defaults{obj: &obj, policy: policy}).blocks()
 	forecast := Forecast{Origins: map[v1alpha1.SettingName]origin.Kind{}}
@@ -92,7 +92,7 @@ func (facts PartnerFacts) forecaster(read bool) forecaster {
 	obj := facts.object()
 	c := forecaster{goal: specGoal(obj.Spec.Exclusive), listed: obj.Spec.Inherit, read: read}
 	if facts.Object == nil || facts.HasStatus {
-		c.useStatus(obj.Status.Managed, obj.Status.UnconfirmedWrites, facts.Now)
+		c.useStatus(obj.Status.Managed, &obj.Status.CommonStatus, facts.Now)
 	}
 	return c
 }
@@ -120,8 +120,8 @@ func ForecastPartner(facts PartnerFacts) Forecast {
 		}
 		value, from := c.forecast(f, t)
 
-		// A drop is decided once, against the default policy of that moment, which may be the old one or the new.
-		if from == origin.Dropped || from == origin.Kept {
+		// A value is kept if the new default policy allows more, and also if the old one does and is still in force.
+		if from == origin.Dropped {
 			if valueIfFirst, _ := c.forecast(now.fieldOf(s), t); valueIfFirst != value {
 				from = origin.DependsOnOrder
 			}
@@ -168,12 +168,14 @@ type forecaster struct {
 	// read says that the fields' present values are Graph's.
 	read bool
 	// journal is nil, and records are empty, if the object's status is not known.
-	journal *journal.Journal
-	records []v1alpha1.ManagedSetting
+	journal    *journal.Journal
+	records    []v1alpha1.ManagedSetting
+	recordLost bool
 }
 
-func (c *forecaster) useStatus(records []v1alpha1.ManagedSetting, writes []v1alpha1.Write, now time.Time) {
-	c.records, c.journal = records, converge.JournalOf(writes, now, converge.DirectoryLag)
+func (c *forecaster) useStatus(records []v1alpha1.ManagedSetting, status *v1alpha1.CommonStatus, now time.Time) {
+	c.records, c.recordLost = records, status.RecordLost
+	c.journal = converge.JournalOf(status.UnconfirmedWrites, now, converge.DirectoryLag)
 }
 
 // traces say what can be told about an object's past with a field when its status is not known.
@@ -193,6 +195,9 @@ func (c forecaster) forecast(f field, t traces) (string, origin.Kind) {
 	}
 	reading := c.journal.Read(f.name, converge.Digest(f.have))
 	h := historyOf(f, c.records, ownWrite{made: reading.Ours, unanswered: c.journal.IsUnknown(f.name)})
+	if c.recordLost {
+		h = h.afterLoss(f, c.goal, c.listed)
+	}
 	want := wantedValue(f, h, c.goal, c.listed)
 	switch want.basis {
 	case byDeclaration:

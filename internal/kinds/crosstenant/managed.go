@@ -2,7 +2,6 @@ package crosstenant
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
@@ -53,7 +52,9 @@ func (m *managedSettings) decide(f field) (_ edit, write bool) {
 		m.after = append(m.after, record)
 	}
 
-	return edit{name: f.name, value: s.wanted.value, withdraws: s.wanted.basis != byDeclaration}, s.needsWrite
+	e := edit{name: f.name, value: s.wanted.value, withdraws: s.wanted.basis != byDeclaration}
+	e.losesFoundValue = s.wanted.basis == byDrop && found(s.record) != null
+	return e, s.needsWrite
 }
 
 // assess compares what a field holds, as far as the journal lets us believe the read, with what it should hold.
@@ -61,6 +62,9 @@ func (m *managedSettings) assess(f field) fieldState {
 	s := fieldState{field: f}
 	s.reading = m.env.Journal.Read(f.name, converge.Digest(f.have))
 	s.history = historyOf(f, m.before, ownWrite{made: s.reading.Ours, unanswered: m.env.Journal.IsUnknown(f.name)})
+	if m.env.RecordLost {
+		s.history = s.afterLoss(f, m.goal, m.listed)
+	}
 	s.wanted = wantedValue(f, s.history, m.goal, m.listed)
 	s.needsWrite = s.wanted.basis != notManaged && s.reading.Value != converge.Digest(s.wanted.value)
 	return s
@@ -125,7 +129,15 @@ func (m *managedSettings) remembersAfterDrop(s fieldState) bool {
 	justPutBack := s.record.Kept && s.reading.Ours
 	// Exclusive resets an opt-in field only if the record shows that the spec once declared it.
 	optedIn := s.optIn && m.goal == followSpecExclusively
-	return restorable || justPutBack || optedIn || m.enforcesKeptValue(s)
+	return restorable || justPutBack || optedIn || m.enforcesKeptValue(s) || m.stillHasKeptValue(s)
+}
+
+// stillHasKeptValue reports whether Graph has a value that was kept, of which status must go on warning.
+func (m *managedSettings) stillHasKeptValue(s fieldState) bool {
+	if !s.record.Kept {
+		return false
+	}
+	return s.reading.Value == converge.Digest(found(s.record)) || !m.env.Journal.StaysGone(s.name)
 }
 
 func (m *managedSettings) keptAdvice(name string) string {
@@ -133,13 +145,18 @@ func (m *managedSettings) keptAdvice(name string) string {
 		"so it has the value found. To reset it, list %s in %s.", name, field{name: name}.topName(), m.listField)
 }
 
-// exclusiveWarnings say where exclusive does not make the spec the whole truth.
-func (m *managedSettings) exclusiveWarnings(unmanaged []string) (warnings []string) {
+// keptWarnings name the values that keep the tenant closed although the spec does not have them.
+func (m *managedSettings) keptWarnings() (warnings []string) {
 	for _, record := range m.after {
 		if record.Kept {
 			warnings = append(warnings, m.keptAdvice(record.Name))
 		}
 	}
+	return warnings
+}
+
+// exclusiveWarnings say where else exclusive does not make the spec the whole truth.
+func (m *managedSettings) exclusiveWarnings(unmanaged []string) (warnings []string) {
 	for _, name := range m.neverDeclared {
 		warnings = append(warnings, name+" is set in Graph, and this object does not manage it: "+
 			"exclusive leaves it alone until the spec has declared it. Declare it to manage it.")
@@ -150,13 +167,6 @@ func (m *managedSettings) exclusiveWarnings(unmanaged []string) (warnings []stri
 			". Review them in the Entra admin center.")
 	}
 	return warnings
-}
-
-// remembersValues reports whether the record has a value that was found, which a drop must not open.
-func remembersValues(records []v1alpha1.ManagedSetting) bool {
-	return slices.ContainsFunc(records, func(record v1alpha1.ManagedSetting) bool {
-		return record.Changed || record.Adopted != ""
-	})
 }
 
 func keyValue(name, value string) journal.KeyValue {

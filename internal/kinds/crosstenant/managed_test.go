@@ -168,7 +168,7 @@ func TestDecide(t *testing.T) {
 		},
 		"dropped, and the default is wider than what was adopted: kept": {
 			situation{have: shut, record: &stored{Adopted: shut}},
-			decision{Warns: true},
+			decision{Warns: true, Record: &stored{Undeclared: true, Original: shut, Adopted: shut, Kept: true}},
 		},
 		"dropped, and the default is wider than what was replaced: put back": {
 			situation{have: wide, record: &stored{Changed: true, Original: shut}},

@@ -40,6 +40,8 @@ type partner struct {
 	entry    *graph.Partner
 	sync     *graph.IdentitySync
 	defaults graph.DefaultPolicy
+	// nextDefaults is what this cluster is making of the default policy. It is nil if no object declares that.
+	nextDefaults *v1alpha1.AccessSettings
 	// checked says that the partner tenant was found, or cannot be looked up.
 	checked bool
 	// inOrganization says that the partner is an active tenant of this tenant's organization.
@@ -150,6 +152,9 @@ func (p *partner) Observe(ctx context.Context, env *converge.Env) (err error) {
 	if p.defaults, err = env.Graph.DefaultPolicy(ctx, env.Freshness.Background()); err != nil {
 		return err
 	}
+	if err := p.observeNextDefaults(ctx, env); err != nil {
+		return err
+	}
 	switch {
 	case env.Deleting:
 		return p.observeReasonsToKeep(ctx, env)
@@ -158,6 +163,30 @@ func (p *partner) Observe(ctx context.Context, env *converge.Env) (err error) {
 	default:
 		return nil
 	}
+}
+
+// observeNextDefaults looks at the cluster's own default policy. A read of Graph shows neither what that object has
+// yet to write, nor for some time what it has just written, and a dropped block must not be reset on that account.
+func (p *partner) observeNextDefaults(ctx context.Context, env *converge.Env) error {
+	p.nextDefaults = nil
+	if !remembersValues(p.obj.Status.Managed) && !env.RecordLost {
+		return nil
+	}
+	policies, err := env.Peers.ActingAs(ctx, v1alpha1.KindCrossTenantDefaultPolicy,
+		env.TenantID, converge.WholeTenant.ID)
+	for _, obj := range policies {
+		policy := obj.(*v1alpha1.CrossTenantDefaultPolicy)
+		isOwner := converge.OwnedBy(policy) != ""
+		if policy.Spec.Mode == v1alpha1.ModeObserve || p.nextDefaults != nil && !isOwner {
+			continue
+		}
+		next := ForecastDefault(DefaultFacts{Object: policy, HasStatus: true, Live: &p.defaults, Now: env.Now}).Settings
+		if policy.DeletionTimestamp != nil && policy.Spec.DeletionPolicy == v1alpha1.DeletionDelete {
+			next = ServiceDefaults()
+		}
+		p.nextDefaults = &next
+	}
+	return err
 }
 
 func (p *partner) touchesSync(env *converge.Env) bool {

@@ -21,6 +21,7 @@ const (
 
 func (p *partner) blocks() blocks {
 	b := blocks{settings: partnerSettings, declared: p.obj.Spec.Settings(), fallback: &p.defaults.Settings}
+	b.nextFallback = p.nextDefaults
 	if p.entry != nil {
 		b.have, b.unmanaged = p.entry.Settings, p.entry.Unmanaged
 	}

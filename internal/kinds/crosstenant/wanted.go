@@ -110,6 +110,15 @@ func historyOf(f field, records []v1alpha1.ManagedSetting, write ownWrite) histo
 	return h
 }
 
+// afterLoss returns the history of a field for an object that has lost its record. A value that exclusive would reset
+// may be one that the object had kept. So if the reset allows more, the field is treated as found and then dropped.
+func (h history) afterLoss(f field, g goal, listed []v1alpha1.SettingName) history {
+	if wantedValue(f, h, g, listed).basis != byExclusive || !f.resetWidens(f.have) {
+		return h
+	}
+	return history{record: v1alpha1.ManagedSetting{Name: f.name, Adopted: f.have}, onRecord: true}
+}
+
 // wasDeclared reports whether the spec had the field when the record was last saved.
 func (h history) wasDeclared() bool { return h.onRecord && !h.record.Undeclared }
 

@@ -51,6 +51,9 @@ type join struct {
 // Remembers is false, because Graph's own record of the join says all that a successor needs.
 func (*join) Remembers() bool { return false }
 
+// Merge has nothing to add, for the same reason.
+func (*join) Merge(v1alpha1.Object) {}
+
 // Continues implements converge.Continuer.
 func (j *join) Continues(predecessor v1alpha1.Object) bool {
 	return j.adder() == predecessor.(*v1alpha1.MultiTenantJoin).Spec.AddedByTenantID.Lower()

@@ -52,10 +52,18 @@ type owner struct {
 	otherPlans string
 	// mirrored is every tenant in the form in which status shows it, also those for which status has no room.
 	mirrored []v1alpha1.OrganizationTenantStatus
+	// leaving are the tenants that the read before this one showed as being removed.
+	leaving []string
 }
 
 func (o *owner) Remembers() bool {
 	return len(o.obj.Status.AddedTenants) > 0 || o.obj.Status.DescriptionSet
+}
+
+func (o *owner) Merge(earlier v1alpha1.Object) {
+	status, own := &o.obj.Status, &earlier.(*v1alpha1.MultiTenantOrganization).Status
+	status.AddedTenants = converge.Union(status.AddedTenants, own.AddedTenants)
+	status.DescriptionSet = status.DescriptionSet || own.DescriptionSet
 }
 
 // ResetRetries makes failed role changes and removals due now.

@@ -21,7 +21,12 @@ func forStatus(text string) string { return converge.Clip(converge.Printable(tex
 
 // mirror copies the member list into status.
 func (o *owner) mirror(env *converge.Env) {
-	o.mirrored = nil
+	o.mirrored, o.leaving = nil, nil
+	for _, tenant := range o.obj.Status.Tenants {
+		if tenant.TransitionDetails != nil && tenant.TransitionDetails.DesiredState == stateRemoved {
+			o.leaving = append(o.leaving, tenant.TenantID)
+		}
+	}
 	for _, member := range o.members {
 		tenant := v1alpha1.OrganizationTenantStatus{
 			TenantID: member.TenantID, DisplayName: forStatus(member.DisplayName),

@@ -101,7 +101,7 @@ func (o *owner) diffTenant(env *converge.Env, diff *tenantDiff, t otherTenant) {
 	t.role = env.Journal.Read(roleKey(t.id), cmp.Or(futureRole(t.member), roleMember)).Value
 
 	ours := slices.Contains(o.obj.Status.AddedTenants, t.id) || listed.IsOurCreation()
-	if ours && !isGoneForGood(env, t, listed) {
+	if ours && !o.isGoneForGood(env, t, listed) {
 		diff.added = append(diff.added, t.id)
 	}
 	isManaged := t.want != nil || ours || o.obj.Spec.Exclusive || env.Deleting
@@ -134,11 +134,12 @@ func (o *owner) diffTenant(env *converge.Env, diff *tenantDiff, t otherTenant) {
 
 // isGoneForGood reports whether a tenant that this object added may be forgotten. One list that lacks the tenant is
 // not enough, because that list may be stale. A forgotten tenant would never be removed.
-func isGoneForGood(env *converge.Env, t otherTenant, listed journal.Reading) bool {
+func (o *owner) isGoneForGood(env *converge.Env, t otherTenant, listed journal.Reading) bool {
 	if t.present || t.member != nil {
 		return false
 	}
-	return listed.Ours || env.Journal.StaysGone(tenantKey+t.id)
+	isExpected := listed.Ours || slices.Contains(o.leaving, t.id)
+	return isExpected || env.Journal.StaysGone(tenantKey+t.id)
 }
 
 func (o *owner) isRetryDue(env *converge.Env) bool {

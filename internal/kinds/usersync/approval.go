@@ -11,8 +11,9 @@ import (
 
 func (s *synchronization) approval() approval.Annotation {
 	return approval.Annotation{
-		Value:    s.obj.Annotations[v1alpha1.ApproveRemovalsAnnotation],
-		LastUsed: &s.status.LastHandledApproval,
+		Value:   s.obj.Annotations[v1alpha1.ApproveRemovalsAnnotation],
+		Last:    &s.status.LastHandledApproval,
+		Earlier: &s.status.EarlierApprovals,
 	}
 }
 
@@ -30,10 +31,7 @@ func (d *diff) approvable(hold *v1alpha1.Hold) *v1alpha1.Hold {
 
 // limitRemovals returns the problem of a narrowing that is neither within the limit nor approved.
 func (d *diff) limitRemovals(n narrowing, lost losses) *converge.Problem {
-	removal := approval.Removal{Goal: d.goal()}
-	if lost.uncountable == "" {
-		removal.People = &lost.count
-	}
+	removal := d.removal(d.want, lost)
 	hold, held := removal.Check(d.obj, d.spec.MaxRemovals, d.status.HeldRemovals)
 	d.status.HeldRemovals = d.approvable(hold)
 	switch {
@@ -46,18 +44,55 @@ func (d *diff) limitRemovals(n narrowing, lost losses) *converge.Problem {
 			d.targetID(), n, d.approveCommand(), lost.uncountable)
 	default:
 		return converge.Stallf(v1alpha1.ReasonRemovalLimit,
-			"%s would lose their account in tenant %s (%s), which is more than spec.maxRemovals allows, "+
+			"%s in tenant %s (%s), which is more than spec.maxRemovals allows, "+
 				"so nothing was changed. If that is intended, raise it to %d, or approve this one change: %s",
-			converge.Count(int(lost.count), "user"), d.targetID(), n, lost.count, d.approveCommand())
+			lost.sentence(), d.targetID(), n, lost.total(), d.approveCommand())
 	}
 }
 
+func (s *synchronization) removal(c scope, lost losses) approval.Removal {
+	removal := approval.Removal{Goal: s.goal(c)}
+	if lost.uncountable == "" {
+		removal.People = new(lost.total())
+	}
+	return removal
+}
+
 // goal is a digest of the scope that the spec asks for.
-func (d *diff) goal() string {
-	parts := []string{fmt.Sprint(d.spec.AllUsers, d.spec.Exclusive), describeFilters(d.wantedMapping().Filters)}
-	for _, p := range d.want.wanted {
+func (s *synchronization) goal(c scope) string {
+	parts := []string{fmt.Sprint(s.spec.AllUsers, s.spec.Exclusive), describeFilters(s.wantedMapping().Filters)}
+	for _, p := range c.wanted {
 		parts = append(parts, p.id)
 	}
 	slices.Sort(parts)
 	return converge.Digest(parts...)
+}
+
+// confirmCount has everything read again until two reads give the same count, if that count could permit a removal.
+func (s *synchronization) confirmCount(env *converge.Env) error {
+	// A count that is only shown permits nothing.
+	s.countIsConfirmed = !writes(env)
+	if s.countIsConfirmed || !wasStarted(s.job) {
+		return nil
+	}
+	c := s.scope()
+	n := s.narrowing(c)
+	if !n.any() {
+		return nil
+	}
+	lost := s.countLosses(c, n)
+	_, isHeld := s.removal(c, lost).Check(s.obj, s.spec.MaxRemovals, s.status.HeldRemovals)
+	mayBePermitted := !isHeld || s.approval().IsNew()
+	if !mayBePermitted {
+		return nil
+	}
+	digest := converge.Digest(lost.String(), n.String(),
+		fmt.Sprint(s.settings.AllUsers), mappingDigest(s.schema.UserMapping))
+	agreed, err := s.counts.Add(digest, "who is in scope")
+	if err == nil && !agreed {
+		s.directory, s.knownSchema = directory{}, nil
+		return converge.ErrYield
+	}
+	s.countIsConfirmed = agreed
+	return err
 }

@@ -116,6 +116,7 @@ func (d *diff) settingsChange(fields []converge.FieldChange, threshold int32, ne
 func (d *diff) schemaChange(schema graph.SyncSchema, wanted graph.UserMapping) converge.Change {
 	change := d.about(converge.Update, "schema", stepSchema)
 	change.Writes = []journal.KeyValue{{Key: schemaKey, Value: mappingDigest(wanted)}}
+	change.Intend = d.noteRestart
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
 		err := env.Graph.SetUserMapping(ctx, d.app.ID, d.job.ID, schema, wanted)
 		return converge.Advise(err, graph.Rejected, "Graph refused the schema. Check the attributes and operators in "+
@@ -138,7 +139,10 @@ func (d *diff) schemaChange(schema graph.SyncSchema, wanted graph.UserMapping) c
 	admitsMore := mayExclude(wanted.Filters, schema.Filters)
 	show("filters", describeFilters(schema.Filters), describeFilters(wanted.Filters), admitsMore)
 	change.Withdraws = d.started && mayExclude(schema.Filters, wanted.Filters)
-	if d.started && !change.Withdraws {
+	if change.Withdraws {
+		return d.narrows(change, "")
+	}
+	if d.started {
 		change.Step = stepWidenFilters
 	}
 	return change
@@ -170,6 +174,7 @@ func (d *diff) assign(ctx context.Context, env *converge.Env, p principal) error
 	status := d.original.status
 	if !slices.Contains(status.AddedAssignments, p.id) {
 		status.AddedAssignments = append(status.AddedAssignments, p.id)
+		d.original.noteNewAssignment(p.id)
 	}
 	if p.external {
 		env.Warnf("ExternalUser", "The %s is assigned, but Microsoft synchronizes no guests or other external users. "+
@@ -180,7 +185,7 @@ func (d *diff) assign(ctx context.Context, env *converge.Env, p principal) error
 
 func (d *diff) unassignChange(assignment graph.Assignment) converge.Change {
 	p := principalOf(assignment)
-	return converge.Change{
+	change := converge.Change{
 		Action:    converge.Remove,
 		Subject:   "assignment of " + p.String(),
 		Verb:      "unassign",
@@ -193,6 +198,10 @@ func (d *diff) unassignChange(assignment graph.Assignment) converge.Change {
 			return env.Graph.Unassign(ctx, d.app.ID, assignment.ID)
 		},
 	}
+	if d.isUnseen(assignment) {
+		return change
+	}
+	return d.narrows(change, assignment.PrincipalID)
 }
 
 // restartChange has no Writes, because no read shows a restart. status.restartPending does the journal's work.
@@ -200,9 +209,12 @@ func (d *diff) restartChange() converge.Change {
 	change := d.about(converge.Update, "job", stepRestart)
 	change.Verb, change.Checkpoint = "restart", true
 	change.Fields = []converge.FieldChange{{Name: "restart", New: "for allUsers to take effect"}}
+	change.Intend = d.noteRestart
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
 		err := env.Graph.RestartSyncJob(ctx, d.app.ID, d.job.ID, graph.ResetWatermark)
-		d.original.status.RestartPending = err != nil
+		if err == nil {
+			d.original.endPendingRestart(env)
+		}
 		return d.explainObstacle(ctx, env, err)
 	}
 	return change
@@ -211,6 +223,7 @@ func (d *diff) restartChange() converge.Change {
 func (d *diff) startChange() converge.Change {
 	change := d.scheduleChange(stepRun, stopped, running)
 	change.Verb = "start"
+	change.Intend = d.noteRestart
 	if !d.consented {
 		change.Fields[0].New += ", once both tenants consent"
 	}

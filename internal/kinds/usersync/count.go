@@ -49,6 +49,8 @@ func (n narrowing) String() string {
 // losses is how many people a narrowing would cost their account.
 type losses struct {
 	count int32
+	// groups is how many groups lose their copy, in a configuration that synchronizes groups.
+	groups int32
 	// uncountable says why there is no count.
 	uncountable string
 }
@@ -60,6 +62,11 @@ func (s *synchronization) countLosses(c scope, n narrowing) losses {
 		return losses{uncountable: converge.Explain(err).Message}
 	}
 	var lost losses
+	for _, assignment := range n.unassigned {
+		if assignment.IsGroup && s.schema.MapsGroups && !s.isUnseen(assignment) {
+			lost.groups++
+		}
+	}
 	staying, before, after := s.staying(c), newFilterMatcher(s.schema.Filters),
 		newFilterMatcher(s.wantedMapping().Filters)
 	for id, person := range atRisk {
@@ -90,7 +97,7 @@ func (s *synchronization) peopleAtRisk(n narrowing) (map[string]graph.Person, er
 	for _, assignment := range s.assignments {
 		user := s.directory.users[assignment.PrincipalID]
 		switch {
-		case s.settings.AllUsers || !n.endangers(assignment):
+		case s.settings.AllUsers || !n.endangers(assignment) || s.isUnseen(assignment):
 		case assignment.IsGroup:
 			groups = append(groups, s.directory.groups[assignment.PrincipalID])
 		case !graph.IsNotFound(user.Err):
@@ -120,16 +127,32 @@ func (s *synchronization) staying(c scope) map[string]bool {
 	ids := map[string]bool{}
 	for _, p := range principals {
 		ids[p.id] = true
-		for _, member := range s.directory.groups[p.id].People {
+		group := s.directory.groups[p.id]
+		if group.notSecurityEnabled {
+			continue
+		}
+		for _, member := range group.People {
 			ids[member.ID] = true
 		}
 	}
 	return ids
 }
 
+// total is what spec.maxRemovals limits.
+func (l losses) total() int32 { return l.count + l.groups }
+
+// sentence says what would be lost, for a count that is known.
+func (l losses) sentence() string {
+	text := converge.Count(int(l.count), "user") + " would lose their account"
+	if l.groups > 0 {
+		text += " and " + converge.Count(int(l.groups), "group") + " their copy"
+	}
+	return text
+}
+
 func (l losses) String() string {
 	if l.uncountable != "" {
 		return "unknown"
 	}
-	return fmt.Sprint(l.count)
+	return fmt.Sprint(l.total())
 }

@@ -28,11 +28,15 @@ type diff struct {
 	// assigned, started and running are what will hold once this object's accepted writes show.
 	assigned         map[string]bool
 	started, running bool
-	// lagging says that an accepted write of the scope or the settings does not show yet.
+	// lagging says that the reads of the scope or the settings lack something that this object has written.
 	lagging bool
 	// schemaLags says that the schema must be changed again, although its last change does not show yet.
 	schemaLags bool
 	quarantine *converge.Problem
+	// removesAccounts says that the plan takes people out of scope, or may.
+	removesAccounts bool
+	// afterCycle is the first step that waits for a cycle, or empty.
+	afterCycle converge.Step
 }
 
 func (s *synchronization) Diff(env *converge.Env) converge.Result {
@@ -62,9 +66,11 @@ func (d *diff) plan() converge.Plan {
 	d.approval().Release(d.obj, &d.status.HeldRemovals, &d.status.HeldQuarantine)
 
 	plan := d.planConfiguration()
-	plan.Changes = steps.Order(plan.Changes)
+	plan.Changes = d.order(plan.Changes)
 	allMatches := plan.Problem == nil && len(plan.Changes) == 0 && !d.lagging
 	switch {
+	case d.afterCycle != "" || allMatches && d.status.PreviousScope != nil:
+		plan.Recheck = min(cycleRecheck, d.spec.Interval.Or(converge.DefaultInterval))
 	case allMatches && d.log.isOutstanding():
 		// Without a digest, the next check is a full one, and reads the log.
 		plan.Recheck = d.log.retryAfter()
@@ -81,6 +87,9 @@ func (d *diff) planConfiguration() converge.Plan {
 	wait := d.recordApplication()
 	if wait == nil {
 		wait = d.recordJob()
+	}
+	if wait == nil {
+		wait = d.doubtMissingTarget()
 	}
 	if wait != nil {
 		return converge.Plan{Problem: wait, Warnings: d.status.Warnings}
@@ -104,10 +113,14 @@ func (d *diff) planConfiguration() converge.Plan {
 			"The job's mapping of users is disabled, so nobody is synchronized. "+
 				"Enable it under the configuration's attribute mappings in Entra.")}
 	}
+	d.recordCycle()
 	d.planProvisioning()
 	held := d.holdWhatIsUnsafe()
+	awaitsCycle := d.holdRestarts()
+	d.reportScope()
 
-	plan := converge.Plan{Changes: d.changes, Problem: cmp.Or(held, d.quarantine, blocker), Warnings: d.warnings()}
+	problem := cmp.Or(held, d.quarantine, blocker, awaitsCycle)
+	plan := converge.Plan{Changes: d.changes, Problem: problem, Warnings: d.warnings()}
 	if held != nil && held.Reason == v1alpha1.ReasonRemovalLimit {
 		// Counting can read a whole directory, so it is not retried any faster than a routine check.
 		plan.Recheck = d.spec.Interval.Or(converge.DefaultInterval)
@@ -253,6 +266,7 @@ func (d *diff) planSchema() {
 	reading := d.read(schemaKey, mappingDigest(d.schema.UserMapping))
 	matches := reading.Value == mappingDigest(wanted)
 	d.recordFilters(matches && !reading.Lagging)
+	d.recordUndeclared()
 	if matches {
 		return
 	}

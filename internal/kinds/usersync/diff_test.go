@@ -20,7 +20,7 @@ func runningSync() *synchronization {
 	s.job = &graph.SyncJob{ID: "job"}
 	s.job.Schedule.State, s.job.Status.Code = "Active", v1alpha1.ReasonActive
 	s.settings = graph.SyncSettings{HasTarget: true, TargetTenantID: "away", DeletionThreshold: defaultDeletionThreshold}
-	s.schema = &graph.SyncSchema{MapsUsers: true}
+	s.schema, s.countIsConfirmed = &graph.SyncSchema{MapsUsers: true}, true
 	s.assignments = []graph.Assignment{{PrincipalID: "ada"}, {PrincipalID: "bob"}}
 	s.directory.users = map[string]graph.PersonResult{"typo": {Err: &graph.Error{Class: graph.NotFound}}}
 	s.directory.everyone = &groupResult{}
@@ -50,6 +50,12 @@ func TestDiff(t *testing.T) {
 		}
 		quarantined state = func(s *synchronization, _ *converge.Env) {
 			s.job.Status.Quarantine = &graph.SyncQuarantine{Reason: tooManyDeletes}
+		}
+		readOnce   state = func(s *synchronization, _ *converge.Env) { s.countIsConfirmed = false }
+		noneListed state = func(s *synchronization, _ *converge.Env) { s.assignments = nil }
+		noSettings state = func(s *synchronization, _ *converge.Env) { s.settings = graph.SyncSettings{} }
+		cydHasLeft state = func(s *synchronization, env *converge.Env) {
+			s.status.PreviousScope = &v1alpha1.PreviousScope{Unassigned: []string{"cyd"}, NarrowedAt: *env.Stamp()}
 		}
 		observing state = func(_ *synchronization, env *converge.Env) { env.Enforcing = false }
 		deleting  state = func(s *synchronization, env *converge.Env) { env.Deleting, s.status.Created = true, true }
@@ -86,6 +92,17 @@ func TestDiff(t *testing.T) {
 		"new filters and a narrower scope overlap": {
 			spec: "users: [ada], " + sales, state: everyoneInLegal,
 			want: "update schema! > assign user ada > update settings! > restart job > update schema",
+		},
+		"one read permits no removal": {spec: "users: [ada]", state: readOnce, want: "[unassign user bob!] : Progressing"},
+		"a list that lacks our own assignments is stale": {
+			spec: "users: [ada], " + sales, state: noneListed, want: "[update schema!, assign user ada] : Progressing",
+		},
+		"so are settings without a target": {spec: "users: [ada, bob]", state: noSettings, want: ": Progressing"},
+		"a restart waits for the cycle that removes": {
+			spec: "users: [ada, bob], userType: Guest", state: cydHasLeft, want: "[update schema] : Progressing",
+		},
+		"unless the removal is reverted": {
+			spec: "users: [ada, bob, cyd], userType: Guest", state: cydHasLeft, want: "update schema > assign user cyd",
 		},
 		"a quarantine needs a person":       {spec: "users: [ada, bob]", state: quarantined, want: ": Quarantined"},
 		"deletion removes the job first":    {state: deleting, want: `remove job! > remove configuration!`},

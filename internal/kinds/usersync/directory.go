@@ -25,6 +25,8 @@ type directory struct {
 type groupResult struct {
 	graph.DirectMembers
 	err error
+	// notSecurityEnabled marks a group whose members Microsoft does not synchronize.
+	notSecurityEnabled bool
 }
 
 func (s *synchronization) observeDirectory(ctx context.Context, env *converge.Env) error {
@@ -81,7 +83,7 @@ func (s *synchronization) observePeopleAtRisk(ctx context.Context, env *converge
 	if err != nil && !converge.IsRefusal(err) {
 		return err
 	}
-	d.everyone = &groupResult{graph.DirectMembers{People: people}, err}
+	d.everyone = &groupResult{DirectMembers: graph.DirectMembers{People: people}, err: err}
 	return nil
 }
 
@@ -102,13 +104,22 @@ func (d *directory) read(ctx context.Context, client *graph.Client, users, group
 		if _, known := d.groups[id]; known {
 			continue
 		}
-		members, err := client.DirectMembers(ctx, id, d.properties)
-		if err != nil && !converge.IsRefusal(err) {
-			return err
+		group := readGroup(ctx, client, id, d.properties)
+		if group.err != nil && !converge.IsRefusal(group.err) {
+			return group.err
 		}
-		d.groups[id] = groupResult{members, err}
+		d.groups[id] = group
 	}
 	return nil
+}
+
+func readGroup(ctx context.Context, client *graph.Client, id string, properties []string) groupResult {
+	isSecurityGroup, err := client.IsSecurityGroup(ctx, id)
+	if err != nil {
+		return groupResult{err: err}
+	}
+	members, err := client.DirectMembers(ctx, id, properties)
+	return groupResult{DirectMembers: members, err: err, notSecurityEnabled: !isSecurityGroup}
 }
 
 func isUPN(name string) bool { return strings.Contains(name, "@") }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
 )
 
@@ -44,6 +45,13 @@ func (d *diff) holdWhatIsUnsafe() *converge.Problem {
 		scopeSteps.Hold(d.changes, wait)
 		return wait
 	}
+	if d.spec.AllUsers && d.schema != nil && d.schema.MapsGroups {
+		unsupported := converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"The configuration also synchronizes groups, and Microsoft does not support all users there. "+
+				"Replace spec.allUsers with spec.groups, or disable the mapping of groups in Entra.")
+		scopeSteps.Hold(d.changes, unsupported)
+		return unsupported
+	}
 	var problem *converge.Problem
 	if d.started {
 		problem = d.holdForRunningJob()
@@ -59,15 +67,20 @@ func (d *diff) holdWhatIsUnsafe() *converge.Problem {
 
 // holdForNewJob has little to hold, because a job that has never run has made no accounts.
 func (d *diff) holdForNewJob() *converge.Problem {
-	missing := d.want.missingProblem()
-	if missing != nil && len(d.want.dropped) > 0 {
-		steps.From(stepUnassign).Hold(d.changes, missing)
+	unusable := d.want.problem()
+	if unusable != nil && len(d.want.dropped) > 0 {
+		steps.From(stepUnassign).Hold(d.changes, unusable)
 	}
-	return missing
+	if lacking := d.lostFiltersProblem(); lacking != nil {
+		steps.From(stepRun).Hold(d.changes, lacking)
+		return lacking
+	}
+	return unusable
 }
 
 func (d *diff) holdForRunningJob() *converge.Problem {
 	n := d.narrowing(d.want)
+	d.removesAccounts = n.any()
 	readsAreBehind := d.lagging || !wasStarted(d.job)
 	mayTakeOutOfScope := d.plans(replacingSteps) || n.any() && d.plans(scopeSteps)
 	if readsAreBehind && mayTakeOutOfScope {
@@ -85,22 +98,28 @@ func (d *diff) holdForRunningJob() *converge.Problem {
 		lost := d.countLosses(d.want, n)
 		overLimit = d.limitRemovals(n, lost)
 		d.showLosses(n, lost)
+		d.removesAccounts = lost != losses{}
+		if overLimit == nil && !d.countIsConfirmed {
+			wait := awaiting("a second time who would lose their account")
+			scopeSteps.Hold(d.changes, wait)
+			return wait
+		}
 	default:
 		d.status.HeldRemovals = nil
 	}
 
-	missing := d.want.missingProblem()
+	unusable := d.want.problem()
 	switch {
 	case overLimit != nil && d.env.Enforcing:
 		scopeSteps.Hold(d.changes, overLimit)
-	case missing != nil && d.plans(replacingSteps):
-		steps.From(stepAllUsers).Hold(d.changes, missing)
+	case unusable != nil && d.plans(replacingSteps):
+		steps.From(stepAllUsers).Hold(d.changes, unusable)
 	}
-	if missing != nil {
+	if unusable != nil {
 		// The count is of a spec that has yet to be corrected, so there is nothing to approve.
 		d.status.HeldRemovals = nil
 	}
-	return cmp.Or(missing, overLimit)
+	return cmp.Or(unusable, overLimit)
 }
 
 // awaitsDroppedAssignment reports whether an assignment has left the spec before any read showed it.

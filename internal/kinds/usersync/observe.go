@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"k8s.io/apimachinery/pkg/api/meta"
+
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
@@ -18,6 +20,7 @@ const fullCheckInterval = 24 * time.Hour
 
 // observation is what the latest Observe read.
 type observation struct {
+	at time.Time
 	// app and job are nil if there is none.
 	app         *graph.SyncApplication
 	job         *graph.SyncJob
@@ -32,19 +35,39 @@ type observation struct {
 	schema *graph.SyncSchema
 	// obstacle is what keeps the tenants from synchronizing.
 	obstacle *converge.Problem
+	// needsDirectory says that the plan depends on the source tenant's people.
+	needsDirectory bool
+	// directoryWasPaced says that reading those has had to wait, and is all that is left to do.
+	directoryWasPaced bool
+	// countIsConfirmed says that the read before this one gave the same count of lost accounts.
+	countIsConfirmed bool
 }
 
 func (s *synchronization) Observe(ctx context.Context, env *converge.Env) error {
-	return s.explainDenial(env, s.observe(ctx, env))
+	if !s.directoryWasPaced {
+		err := s.observe(ctx, env)
+		if err != nil || !s.needsDirectory {
+			return s.explainDenial(env, err)
+		}
+	}
+	s.at = env.Now
+	err := s.observeDirectory(ctx, env)
+	// Starting again from the configuration could use up each turn's quota before the directory is reached.
+	s.directoryWasPaced = graph.ClassOf(err) == graph.Paced
+	if err != nil {
+		return s.explainDenial(env, err)
+	}
+	return s.confirmCount(env)
 }
 
+// observe reads everything but the directory.
 func (s *synchronization) observe(ctx context.Context, env *converge.Env) error {
 	if s.targetID() == env.TenantID && !env.Deleting {
 		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
 			"spec.targetTenantId is the connection's own tenant. "+
 				"Use the connection of the tenant that the users come from, and give the other tenant's id.")
 	}
-	s.observation = observation{}
+	s.observation = observation{at: env.Now}
 	if err := s.observeConfiguration(ctx, env); err != nil {
 		return err
 	}
@@ -66,10 +89,8 @@ func (s *synchronization) observe(ctx context.Context, env *converge.Env) error 
 	if s.obstacle != nil && s.job == nil {
 		return nil // Nothing will be set up, so nothing more is needed.
 	}
-	if err := s.observeJobDetails(ctx, env); err != nil {
-		return err
-	}
-	return s.observeDirectory(ctx, env)
+	s.needsDirectory = true
+	return s.observeJobDetails(ctx, env)
 }
 
 // observeConfiguration makes the four requests of a routine check.
@@ -83,6 +104,10 @@ func (s *synchronization) observeConfiguration(ctx context.Context, env *converg
 		return nil
 	}
 	s.settings, err = env.Graph.SyncSettings(ctx, s.app.ID)
+	if err == nil && !s.settings.HasTarget && !s.isMarked(*s.app) {
+		// Someone else's configuration is not given a target on the word of one read.
+		s.settings, err = env.Graph.SyncSettings(ctx, s.app.ID)
+	}
 	if err == nil {
 		s.job, err = env.Graph.SyncJob(ctx, s.app.ID)
 	}
@@ -133,7 +158,9 @@ func (s *synchronization) mayStopEarly(env *converge.Env) bool {
 	// One routine check a day falls in this window, and nothing has to be stored to know which.
 	sinceFullCheck := (time.Duration(env.Now.UnixNano()) +
 		converge.Offset(fullCheckInterval, env.TenantID+s.targetID())) % fullCheckInterval
-	needsFullCheck := !env.Freshness.IsRoutine() || s.requested || s.approval().IsNew() || sinceFullCheck < interval
+	isAskedFor := !env.Freshness.IsRoutine() || s.requested || s.approval().HasChanged()
+	isApplied := meta.IsStatusConditionTrue(s.status.Conditions, v1alpha1.ConditionScopeApplied)
+	needsFullCheck := isAskedFor || !isApplied || sinceFullCheck < interval
 	return !needsFullCheck && s.job != nil && s.status.CheckedDigest == s.digest()
 }
 

@@ -95,10 +95,17 @@ func (d *diff) releaseChange(q *v1alpha1.SyncQuarantine, digest string) converge
 	}}
 	change.NotIdempotent, change.Checkpoint = true, true
 	change.Writes = []journal.KeyValue{{Key: quarantinePrefix + digest, Value: journal.Absent}}
+	change.Intend = d.noteRestart
+	losesRemovals := d.restartWouldLoseRemovals() && strings.Contains(string(scope), string(graph.ResetWatermark))
 	change.Apply = func(ctx context.Context, env *converge.Env) error {
 		err := env.Graph.RestartSyncJob(ctx, d.app.ID, d.job.ID, scope)
 		if err == nil {
-			d.original.status.HeldQuarantine, d.original.status.RestartPending = nil, false
+			d.original.status.HeldQuarantine = nil
+			d.original.endPendingRestart(env)
+		}
+		if err == nil && losesRemovals {
+			env.Warnf("RemovalsLost", "The job was restarted before a cycle had removed those who left its scope. "+
+				"They may keep their accounts; check that in tenant %s.", d.targetID())
 		}
 		return d.explainObstacle(ctx, env, err)
 	}

@@ -2,12 +2,10 @@ package usersync
 
 import (
 	"cmp"
-	"encoding/json"
 	"slices"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
-	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/journal"
 )
 
@@ -28,6 +26,10 @@ func (d *diff) recordApplication() *converge.Problem {
 		if status.ServicePrincipalID != "" {
 			d.env.Warnf("ConfigurationLeft",
 				"The configuration %s is no longer managed, and is left as it is.", status.ServicePrincipalID)
+		}
+		isReplacement := status.ServicePrincipalID == "" && d.spec.ServicePrincipalID == ""
+		if !isReplacement {
+			d.forgetMapping()
 		}
 		d.forgetConfiguration()
 		status.ServicePrincipalID, status.Created = d.app.ID, d.spec.ServicePrincipalID == ""
@@ -60,6 +62,10 @@ func (d *diff) recordJob() *converge.Problem {
 	case reading.Lagging:
 		return awaiting("that the job is gone")
 	case d.job != nil && d.job.ID != d.status.JobID:
+		if wasStarted(d.job) {
+			// Someone else has set this job up.
+			d.forgetMapping()
+		}
 		d.forgetJob()
 		d.status.JobID = d.job.ID
 	case d.job != nil || d.status.JobID == "":
@@ -67,15 +73,21 @@ func (d *diff) recordJob() *converge.Problem {
 		return converge.Waitf(v1alpha1.ReasonProgressing,
 			"The job %s seems to be gone. Waiting to see whether it stays so.", d.status.JobID)
 	default:
+		if !d.env.Deleting && d.env.Enforcing {
+			d.env.Warnf("JobDeleted", "Someone has deleted the job %s. A new one is set up with the filters and "+
+				"mappings that it had. To stop synchronizing, set spec.paused.", d.status.JobID)
+		}
 		d.forgetJob()
 	}
 	return nil
 }
 
+// forgetJob keeps what is on record of the mapping, so that the next job admits nobody whom this one did not.
 func (d *diff) forgetJob() {
 	d.env.Journal.Forget(jobPrefix)
 	status := d.status
-	status.JobID, status.Job, status.FailedUsers, status.ReplacedFilters = "", nil, nil, ""
+	status.JobID, status.Job, status.FailedUsers = "", nil, nil
+	status.PreviousScope, status.NewAssignments, status.RestartedAt = nil, nil, nil
 	status.RestartPending, status.HeldRemovals, status.HeldQuarantine = false, nil, nil
 }
 
@@ -96,7 +108,8 @@ func (d *diff) recordAssignments() (assigned map[string]bool) {
 		case assigned[id] && (wasAdded || reading.Ours):
 			added = append(added, id)
 		case !assigned[id] && wasAdded && !reading.Ours && !d.env.Journal.StaysGone(assignmentPrefix+id):
-			added = append(added, id)
+			// A read that lacks this object's own assignment is taken to be stale, until that has lasted a while.
+			added, d.lagging = append(added, id), true
 		}
 	}
 	d.status.AddedAssignments = added
@@ -118,15 +131,16 @@ func (d *diff) recordUsers(assigned map[string]bool) {
 	d.status.ResolvedUsers = users
 }
 
-// recordFilters keeps the filters that were found, until they are back.
-// Under exclusive they stay on record, or it would remove them.
-func (d *diff) recordFilters(settled bool) {
-	switch {
-	case !d.env.Enforcing:
-	case len(d.spec.Filters) > 0 && d.status.ReplacedFilters == "":
-		text, _ := json.Marshal(append([]graph.FilterGroup{}, d.schema.Filters...)) // Strings always marshal.
-		d.status.ReplacedFilters = string(text)
-	case len(d.spec.Filters) == 0 && settled && (!d.spec.Exclusive || len(d.schema.Filters) == 0):
-		d.status.ReplacedFilters = ""
+// doubtMissingTarget takes settings without a target for a stale read if the job has run, until that has lasted a
+// while. Such a read also hides allUsers, and writing the settings would then turn it off uncounted.
+func (d *diff) doubtMissingTarget() *converge.Problem {
+	if !wasStarted(d.job) || d.settings.HasTarget {
+		return nil
 	}
+	isBeingWritten := len(d.env.Journal.Keys(targetKey)) > 0
+	if isBeingWritten || d.env.Journal.StaysGone(targetKey) {
+		return nil
+	}
+	return converge.Waitf(v1alpha1.ReasonProgressing,
+		"The job has run, but its target seems to be gone. Waiting to see whether it stays so.")
 }

@@ -2,10 +2,8 @@ package usersync
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
 	"github.com/tenantlink/tenantlink/internal/converge"
@@ -48,6 +46,8 @@ type scope struct {
 	wanted []principal
 	// missing are those that the tenant does not have.
 	missing []principal
+	// unusable are the groups that are not security-enabled. One is also wanted if it is assigned already.
+	unusable []principal
 	// dropped are the assignments to remove, and foreign those that are not this object's to remove.
 	dropped, foreign []graph.Assignment
 }
@@ -67,8 +67,16 @@ func (c *scope) add(p principal, exists bool) {
 func (s *synchronization) scope() (c scope) {
 	for _, group := range s.spec.Groups {
 		id := group.ID.Lower()
-		c.add(principal{id: id, name: id, isGroup: true}, s.isAssigned(id) ||
-			!graph.IsNotFound(s.directory.groups[id].err))
+		p, found := principal{id: id, name: id, isGroup: true}, s.directory.groups[id]
+		if found.notSecurityEnabled {
+			c.unusable = append(c.unusable, p)
+		}
+		switch {
+		case s.isAssigned(id):
+			c.add(p, true)
+		case !found.notSecurityEnabled:
+			c.add(p, !graph.IsNotFound(found.err))
+		}
 	}
 	for _, name := range s.userNames() {
 		if id := s.pinnedID(name); s.isAssigned(id) {
@@ -93,55 +101,27 @@ func (s *synchronization) scope() (c scope) {
 	return c
 }
 
-func (c scope) missingProblem() *converge.Problem {
-	if len(c.missing) == 0 {
+// problem names the users and groups of the spec that cannot bring anybody into scope.
+func (c scope) problem() *converge.Problem {
+	switch {
+	case len(c.missing) > 0:
+		return converge.Suspectf(v1alpha1.ReasonTargetNotFound,
+			"This tenant has no %s. Correct or remove that in spec.users or spec.groups; "+
+				"until then nobody is unassigned.", describePrincipals(c.missing))
+	case len(c.unusable) > 0:
+		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
+			"Microsoft does not synchronize the members of %s, because it is not security-enabled. "+
+				"In spec.groups, name a security group instead, or set the group's securityEnabled to true; "+
+				"until then nobody is unassigned.", describePrincipals(c.unusable))
+	default:
 		return nil
 	}
+}
+
+func describePrincipals(principals []principal) string {
 	var names []string
-	for _, p := range c.missing {
+	for _, p := range principals {
 		names = append(names, p.String())
 	}
-	return converge.Suspectf(v1alpha1.ReasonTargetNotFound,
-		"This tenant has no %s. Correct or remove that in spec.users or spec.groups; "+
-			"until then nobody is unassigned.", firstFew(names))
-}
-
-// wantedMapping is the observed mapping with what the spec declares laid over it.
-func (s *synchronization) wantedMapping() graph.UserMapping {
-	if s.schema == nil {
-		return s.wantedOver(graph.UserMapping{})
-	}
-	return s.wantedOver(s.schema.UserMapping)
-}
-
-func (s *synchronization) wantedOver(have graph.UserMapping) graph.UserMapping {
-	wanted := have
-	wanted.UserType = cmp.Or(string(s.spec.UserType), wanted.UserType)
-	if show := s.spec.ShowInAddressList; show != nil {
-		wanted.ShowInAddressList = strconv.FormatBool(*show)
-	}
-	var replaced []graph.FilterGroup
-	switch {
-	case len(s.spec.Filters) > 0 || s.spec.Exclusive && s.spec.Filters != nil:
-		wanted.Filters = filterGroups(s.spec.Filters)
-	case json.Unmarshal([]byte(s.status.ReplacedFilters), &replaced) == nil:
-		wanted.Filters = replaced // Under exclusive too: dropping the lines must not admit more than was found.
-	case s.spec.Exclusive:
-		wanted.Filters = nil
-	}
-	return wanted
-}
-
-func filterGroups(filters []v1alpha1.ScopingFilter) (groups []graph.FilterGroup) {
-	for i, filter := range filters {
-		group := graph.FilterGroup{Name: fmt.Sprintf("tenantlink filter %d", i+1)}
-		for _, clause := range filter.Clauses {
-			group.Clauses = append(group.Clauses, graph.FilterClause{
-				Attribute: clause.Attribute, Operator: clause.Operator,
-				Operand: graph.FilterOperand{Values: append([]string{}, clause.Values...)},
-			})
-		}
-		groups = append(groups, group)
-	}
-	return groups
+	return firstFew(names)
 }

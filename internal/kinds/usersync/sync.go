@@ -65,6 +65,7 @@ type synchronization struct {
 	directory directory
 	consented bool
 	log       failureLog
+	counts    converge.Agreement
 	// knownSchema is the latest read of the schema, which is large.
 	knownSchema *graph.SyncSchema
 }
@@ -82,15 +83,6 @@ func (s *synchronization) ResetRetries() { s.requested = true }
 
 // HasUndo is false, because nothing is undone unless deletionPolicy is Delete.
 func (*synchronization) HasUndo() bool { return false }
-
-// Remembers is true once there is a configuration, because the record says which assignments may be removed.
-func (s *synchronization) Remembers() bool { return s.status.ServicePrincipalID != "" }
-
-// Continues implements converge.Continuer. A record says nothing about another configuration than its own.
-func (s *synchronization) Continues(predecessor v1alpha1.Object) bool {
-	named := s.spec.ServicePrincipalID.Lower()
-	return named == "" || named == predecessor.(*v1alpha1.CrossTenantSync).Status.ServicePrincipalID
-}
 
 // Resolve has nothing to do, as the spec names the target.
 func (*synchronization) Resolve(context.Context, *converge.Env) (v1alpha1.Object, error) {

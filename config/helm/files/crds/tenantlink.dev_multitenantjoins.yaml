@@ -314,6 +314,11 @@ spec:
                 - namespace
                 - uid
                 type: object
+              recordLost:
+                description: |-
+                  Whether the object has lost an earlier status, as in a restore without it, and has not been Ready since.
+                  It then widens no access that its spec does not ask for by name.
+                type: boolean
               rejoining:
                 description: Whether the tenant was removed and has not been seen
                   inside since. Graph's record may still say active.
