@@ -212,7 +212,9 @@ func TestADeletionEndsAfterTwoEditsWithinTheLag(t *testing.T) {
 
 func TestAnObjectGivesUpATargetThatItsRuleNoLongerGives(t *testing.T) {
 	w := newWorld(t)
-	rule := func(appID string) string { return secretAuth + ", access: [{namespaces: [$ns], appIds: [" + appID + "]}]" }
+	rule := func(appID string) string {
+		return secretAuth + ", access: [{namespaces: [$ns], appIds: [" + appID + "]}]"
+	}
 	connection := w.as(contoso).edit(rule("$keyedApp"))
 	claims := connection.apply(kindClaims, "claims", byKeyedID, ownedClaims).ready()
 	claims = claims.through(connection, "servicePrincipal: {appId: $flagApp}").edit(ownedClaims).becomes("NotAllowed!")

@@ -212,7 +212,9 @@ func playWithFault(
 			continue
 		}
 		met, meant := outcomes[phase].requests[place-1], recorded[phase].requests[place-1]
-		struck[phase] = nameOf(met) == nameOf(meant) && met.Status == statusUnder(fault, meant)
+		// A minute ago, what is read may not have existed.
+		wasAnsweredAsMeant := fault.StaleBy > 0 || met.Status == statusUnder(fault, meant)
+		struck[phase] = nameOf(met) == nameOf(meant) && wasAnsweredAsMeant
 	}
 	return struck
 }

@@ -194,6 +194,12 @@ type ChannelMembershipStatus struct {
 	// +listType=atomic
 	Added []string `json:"added,omitempty"`
 
+	// The object ids of the people whom the spec has named and who were in the channel already.
+	// They stay when they leave the spec, with a warning.
+	// +optional
+	// +listType=atomic
+	Adopted []string `json:"adopted,omitempty"`
+
 	// The people whom this object found in the channel and made owners.
 	// +optional
 	// +listType=atomic

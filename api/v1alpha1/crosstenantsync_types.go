@@ -295,6 +295,12 @@ type CrossTenantSyncStatus struct {
 	// +listType=atomic
 	AddedAssignments []string `json:"addedAssignments,omitempty"`
 
+	// The users and groups that the spec has named and that were assigned already.
+	// They stay when they leave the spec, with a warning.
+	// +optional
+	// +listType=atomic
+	AdoptedAssignments []string `json:"adoptedAssignments,omitempty"`
+
 	// The ids behind the UPNs in spec.users, so that renaming a user does not cost them their account.
 	// +optional
 	// +listType=atomic

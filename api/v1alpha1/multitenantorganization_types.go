@@ -114,6 +114,12 @@ type MultiTenantOrganizationStatus struct {
 	// +listType=atomic
 	AddedTenants []string `json:"addedTenants,omitempty"`
 
+	// The tenants that the spec has listed and that were in the organization already.
+	// They stay when they leave the spec, with a warning.
+	// +optional
+	// +listType=atomic
+	AdoptedTenants []string `json:"adoptedTenants,omitempty"`
+
 	// Whether this object set the description. It is cleared when it leaves the spec.
 	// +optional
 	DescriptionSet bool `json:"descriptionSet,omitempty"`

@@ -397,6 +397,11 @@ func (in *ChannelMembershipStatus) DeepCopyInto(out *ChannelMembershipStatus) {
 		*out = make([]string, len(*in))
 		copy(*out, *in)
 	}
+	if in.Adopted != nil {
+		in, out := &in.Adopted, &out.Adopted
+		*out = make([]string, len(*in))
+		copy(*out, *in)
+	}
 	if in.Promoted != nil {
 		in, out := &in.Promoted, &out.Promoted
 		*out = make([]string, len(*in))
@@ -1028,6 +1033,11 @@ func (in *CrossTenantSyncStatus) DeepCopyInto(out *CrossTenantSyncStatus) {
 		*out = make([]string, len(*in))
 		copy(*out, *in)
 	}
+	if in.AdoptedAssignments != nil {
+		in, out := &in.AdoptedAssignments, &out.AdoptedAssignments
+		*out = make([]string, len(*in))
+		copy(*out, *in)
+	}
 	if in.ResolvedUsers != nil {
 		in, out := &in.ResolvedUsers, &out.ResolvedUsers
 		*out = make([]ResolvedUser, len(*in))
@@ -1555,6 +1565,11 @@ func (in *MultiTenantOrganizationStatus) DeepCopyInto(out *MultiTenantOrganizati
 	}
 	if in.AddedTenants != nil {
 		in, out := &in.AddedTenants, &out.AddedTenants
+		*out = make([]string, len(*in))
+		copy(*out, *in)
+	}
+	if in.AdoptedTenants != nil {
+		in, out := &in.AdoptedTenants, &out.AdoptedTenants
 		*out = make([]string, len(*in))
 		copy(*out, *in)
 	}

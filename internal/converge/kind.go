@@ -74,6 +74,8 @@ type Resource interface {
 	// Merge adds to the record, which has just been handed over, what the object had on record before that.
 	// Its argument is a copy of the object from that time.
 	Merge(earlier v1alpha1.Object)
+	// Leftovers returns the access that deleting the object leaves in place, from its spec and status alone.
+	Leftovers(undoing Undoing) []Stay
 
 	// Resolve looks the Target up in Graph, if the spec gives only a name for it. It returns a copy of the object
 	// with the answer in its status, or nil if there is nothing to note. It must read nothing more and leave the

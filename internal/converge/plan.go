@@ -16,6 +16,8 @@ type Plan struct {
 	Problem *Problem
 	// Warnings go to status, with an Event when one is new.
 	Warnings []string
+	// Stays are what the spec has dropped and the object leaves in place. They go to status as warnings too.
+	Stays []Stay
 	// Recheck is when to look again if there is nothing to send. Zero means spec.interval.
 	Recheck time.Duration
 	// Skipped says that no check was due and nothing was read, so the Ready condition stays as it is.

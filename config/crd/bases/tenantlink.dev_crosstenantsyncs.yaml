@@ -310,6 +310,14 @@ spec:
                   type: string
                 type: array
                 x-kubernetes-list-type: atomic
+              adoptedAssignments:
+                description: |-
+                  The users and groups that the spec has named and that were assigned already.
+                  They stay when they leave the spec, with a warning.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
               brakedRemovals:
                 description: The removals that the connection's brake holds, or has
                   released and that are still to be made.

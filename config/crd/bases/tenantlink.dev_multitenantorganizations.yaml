@@ -183,6 +183,14 @@ spec:
                   type: string
                 type: array
                 x-kubernetes-list-type: atomic
+              adoptedTenants:
+                description: |-
+                  The tenants that the spec has listed and that were in the organization already.
+                  They stay when they leave the spec, with a warning.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
               brakedRemovals:
                 description: The removals that the connection's brake holds, or has
                   released and that are still to be made.

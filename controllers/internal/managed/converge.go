@@ -64,7 +64,7 @@ func (r *run) notePlan(plan converge.Plan) {
 	}
 	status.PendingChanges = capLines(pending, converge.Change.String)
 
-	warnings := capLines(plan.Warnings, func(line string) string { return line })
+	warnings := capLines(plan.AllWarnings(), func(line string) string { return line })
 	for _, line := range warnings {
 		if !slices.Contains(status.Warnings, line) {
 			r.env.Warnf("NeedsAttention", "%s", line)

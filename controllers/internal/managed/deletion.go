@@ -2,6 +2,7 @@ package managed
 
 import (
 	"context"
+	"slices"
 
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -38,8 +39,11 @@ func (r *run) beforeUndo(ctx context.Context) (next queue.Requeue, undoNow bool,
 	}
 	mustUndo := converge.MustUndo(r.config.Kind, r.obj, r.resource, r.env)
 	needsSuccessor := mustUndo || converge.AwaitsSuccessor(r.obj, r.resource)
-	if handedOver || !needsSuccessor {
+	if handedOver {
 		return queue.Never, false, r.release(ctx)
+	}
+	if !needsSuccessor {
+		return queue.Never, false, r.leave(ctx)
 	}
 
 	uninstalling, err := r.isUninstalling(ctx)
@@ -60,7 +64,7 @@ func (r *run) beforeUndo(ctx context.Context) (next queue.Requeue, undoNow bool,
 	case mustUndo:
 		return queue.Never, true, nil
 	default:
-		return queue.Never, false, r.release(ctx)
+		return queue.Never, false, r.leave(ctx)
 	}
 }
 
@@ -84,6 +88,28 @@ func (r *run) isUninstalling(ctx context.Context) (bool, error) {
 	default:
 		return crd.DeletionTimestamp != nil, err
 	}
+}
+
+// leave lets a deleted object go that has no successor, and says what access it leaves in place.
+func (r *run) leave(ctx context.Context) error {
+	target := converge.OwnedBy(r.obj)
+	if target == "" {
+		return r.release(ctx)
+	}
+	claimants, err := r.config.Store.Claimants(ctx, r.config.Kind.Name, target)
+	if err != nil {
+		return err
+	}
+	isDeclaredElsewhere := slices.ContainsFunc(claimants, func(other v1alpha1.Object) bool {
+		return other.GetDeletionTimestamp() == nil
+	})
+	if !isDeclaredElsewhere {
+		stays := r.resource.Leftovers(converge.UndoingOf(r.config.Kind, r.obj))
+		for _, line := range capLines(stays, converge.Stay.String) {
+			r.env.Warnf("AccessStays", "%s", line)
+		}
+	}
+	return r.release(ctx)
 }
 
 // release lets a deleted object go.

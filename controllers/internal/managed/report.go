@@ -28,7 +28,7 @@ func (r *run) conclude(ctx context.Context, plan converge.Plan) (queue.Requeue, 
 	r.config.Metrics.Checked(r.config.Kind.Name, r.env.TenantID, r.env.Now)
 	problem := remainingProblem(r.env, plan, r.wasReady())
 	if problem == nil && r.env.Deleting {
-		return queue.Never, r.release(ctx)
+		return queue.Never, r.leave(ctx)
 	}
 
 	next := r.nextCheck(plan.Recheck)

@@ -24,7 +24,7 @@ func (p *planner) addNames(ctx context.Context) {
 		if it.result.quiet() || it.env.Graph == nil {
 			continue
 		}
-		if describer, describes := it.resource.(targetDescriber); describes {
+		if describer, describes := it.resource.(targetDescriber); describes && !it.skipped {
 			it.result.Target, it.result.targetMentions = describer.DescribeTarget()
 		}
 		mentions[i] = it.result.mentions()
@@ -56,6 +56,9 @@ func (r Result) mentions() []converge.Mention {
 			mentions = append(mentions, field.Mentions...)
 		}
 	}
+	for _, stay := range r.Stays {
+		mentions = append(mentions, stay.Mentions...)
+	}
 	return mentions
 }
 
@@ -65,6 +68,10 @@ func (r Result) named() Result {
 	annotate := func(text string, mentions []converge.Mention) string { return r.Names.Of(mentions).Annotate(text) }
 	r.TenantID = r.Names.Annotate(r.TenantID)
 	r.Target = annotate(r.Target, r.targetMentions)
+	r.Stays = slices.Clone(r.Stays)
+	for i, stay := range r.Stays {
+		r.Stays[i].Subject = annotate(stay.Subject, stay.Mentions)
+	}
 	r.Changes = slices.Clone(r.Changes)
 	for i := range r.Changes {
 		change := &r.Changes[i]

@@ -24,8 +24,8 @@ import (
 // parallelism fills one $batch.
 const parallelism = 20
 
-const noRecordNote = "Not shown: removals and resets of what an object added or set earlier and no longer declares. " +
-	"They depend on its status; pass --from-cluster to read that."
+const noRecordNote = "Not shown: removals and resets of what an object added or set earlier and no longer declares, " +
+	"and what stays in place. They depend on its status; pass --from-cluster to read that."
 
 // item is one object on its way through the plan.
 type item struct {
@@ -41,11 +41,13 @@ type item struct {
 	// keptGeneration is the object's generation in the cluster, if applying the input would leave that as it is.
 	keptGeneration int64
 	// skipped says that a pruned object would go with nothing undone.
-	skipped  bool
-	resource converge.Resource
-	env      *converge.Env
-	plan     converge.Plan
-	result   Result
+	skipped bool
+	// isReplaced says that another object of the input has a pruned one's target.
+	isReplaced bool
+	resource   converge.Resource
+	env        *converge.Env
+	plan       converge.Plan
+	result     Result
 }
 
 func (it *item) active() bool { return it.result.Error == nil && !it.result.Suspended && !it.skipped }
@@ -103,6 +105,7 @@ func Make(ctx context.Context, reader *tenants.Reader, input *manifest.Input, cl
 		p.contest(kind.Name)
 		p.each(kind.Name, func(it *item) { p.evaluate(ctx, it) })
 	}
+	p.addLeftovers(ctx)
 	p.addNames(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -247,6 +250,7 @@ func (p *planner) evaluate(ctx context.Context, it *item) {
 	for _, change := range plan.Pending() {
 		it.result.Changes = append(it.result.Changes, changeOf(change))
 	}
+	it.result.Stays = staysOf(plan.Stays)
 	it.result.Warnings = append(it.result.Warnings, plan.Warnings...)
 	for _, event := range it.env.Events {
 		if event.Warning && (plan.Problem == nil || plan.Problem.Message != event.Message) {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -83,6 +84,25 @@ func (it *item) skipUnlessUndoing() {
 	}
 }
 
+// addLeftovers says what access each pruned object would leave in place.
+func (p *planner) addLeftovers(ctx context.Context) {
+	for _, it := range p.items {
+		obj := it.Object.Object
+		if !it.result.Pruned || it.isReplaced || converge.OwnedBy(obj) == "" {
+			continue
+		}
+		it.result.Stays = staysOf(it.resource.Leftovers(converge.UndoingOf(it.kind, obj)))
+		needsNames := len(it.result.Stays) > 0 && it.env.Graph == nil
+		if !needsNames || !it.admitted || it.result.Suspended {
+			continue
+		}
+		// Names are a courtesy, so a tenant that cannot be reached is no error here.
+		if client, err := p.reader.Client(ctx, it.identity); err == nil {
+			it.env.Use(client)
+		}
+	}
+}
+
 // succeed is the hand-over from a pruned owner.
 // It reports whether the target is free for the other item, with the record or without.
 func (p *planner) succeed(owner string, successor *item) bool {
@@ -93,6 +113,7 @@ func (p *planner) succeed(owner string, successor *item) bool {
 		return false
 	}
 	pruned := p.items[i]
+	pruned.isReplaced = true
 	if pruned.admitted && converge.CanSucceed(pruned.kind, successor.Object.Object, pruned.Object.Object) {
 		converge.HandOver(pruned.kind, pruned.Object.Object, successor.Object.Object)
 		pruned.skipped = true

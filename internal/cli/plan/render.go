@@ -45,6 +45,10 @@ func (r *Report) WriteText(w io.Writer, p display.Painter) error {
 		for _, change := range result.Changes {
 			change.writeText(&out, p)
 		}
+		for _, stay := range result.Stays {
+			fmt.Fprintf(&out, "  %s %s\n      %s\n",
+				p.Paint(display.Yellow, "Stays:"), display.Line(stay.Subject), display.Line(stay.Cure))
+		}
 		if result.Error != nil {
 			fmt.Fprintf(&out, "  %s %s\n", p.Paint(display.Red, "Error ("+result.Error.Reason+"):"),
 				display.Line(result.Error.Message))
@@ -119,6 +123,9 @@ func (r *Report) WriteMarkdown(w io.Writer) error {
 		}
 		for _, change := range result.Changes {
 			change.writeMarkdown(&out)
+		}
+		for _, stay := range result.Stays {
+			fmt.Fprintf(&out, "- **Stays:** %s. %s\n", display.Code(stay.Subject), stay.Cure)
 		}
 		if result.Error != nil {
 			fmt.Fprintf(&out, "- **Error (%s):** %s\n", result.Error.Reason, display.Code(result.Error.Message))

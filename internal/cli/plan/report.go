@@ -43,6 +43,7 @@ type Result struct {
 	MovedTo   string   `json:"movedTo,omitempty"`
 	MovedFrom string   `json:"movedFrom,omitempty"`
 	Changes   []Change `json:"changes"`
+	Stays     []Stay   `json:"stays,omitempty"`
 	Warnings  []string `json:"warnings,omitempty"`
 	Notes     []string `json:"notes,omitempty"`
 	Error     *Failure `json:"error,omitempty"`
@@ -79,6 +80,23 @@ type Change struct {
 	Mentions []converge.Mention `json:"-"`
 }
 
+// Stay is access that a dropped line or a pruned object leaves in place.
+type Stay struct {
+	Subject string `json:"subject"`
+	// Cure says how to remove it.
+	Cure string `json:"cure"`
+
+	// Mentions are the ids in Subject.
+	Mentions []converge.Mention `json:"-"`
+}
+
+func staysOf(from []converge.Stay) (stays []Stay) {
+	for _, stay := range from {
+		stays = append(stays, Stay{Subject: stay.Subject, Cure: stay.Cure, Mentions: stay.Mentions})
+	}
+	return stays
+}
+
 // Field is an old and a new value in words.
 type Field struct {
 	Name         string `json:"name"`
@@ -99,6 +117,8 @@ type Summary struct {
 	WidensAccess int `json:"widensAccess"`
 	// Observed counts the differences of objects in mode Observe.
 	Observed int `json:"observed"`
+	// Stays counts what is no longer declared and stays in place.
+	Stays int `json:"stays,omitempty"`
 	// These count objects.
 	Unchanged int `json:"unchanged"`
 	Suspended int `json:"suspended"`
@@ -130,7 +150,7 @@ func (r Result) fate() string {
 
 // quiet reports whether there is nothing to show but that the object was planned.
 func (r Result) quiet() bool {
-	return len(r.Changes)+len(r.Warnings)+len(r.Notes) == 0 && r.Error == nil && !r.Pruned
+	return len(r.Changes)+len(r.Stays)+len(r.Warnings)+len(r.Notes) == 0 && r.Error == nil && !r.Pruned
 }
 
 func changeOf(from converge.Change) Change {
@@ -154,6 +174,7 @@ func changeOf(from converge.Change) Change {
 }
 
 func (s *Summary) add(result Result) {
+	s.Stays += len(result.Stays)
 	switch {
 	case result.Error != nil:
 		s.Errors++
@@ -196,6 +217,7 @@ func (s Summary) String() string {
 		noun, format string
 	}{
 		{s.WidensAccess, "change", "Access widens in %s."},
+		{s.Stays, "thing", "%s no longer declared, but left in place."},
 		{s.Observed, "difference", "%s in mode Observe, not written."},
 		{s.Errors, "object", "%s with an error, so the plan is incomplete."},
 		{s.Pruned, "object", "%s pruned."},

@@ -96,12 +96,15 @@ func (m *membership) HasUndo() bool {
 	return len(status.Added)+len(status.Promoted)+len(status.Demoted) > 0
 }
 
-// Remembers is true once an approval has been used, so that its value stays used up.
-func (m *membership) Remembers() bool { return m.obj.Status.LastHandledApproval != "" }
+// Remembers is true once an approval has been used, so that its value stays used up,
+// and once someone is adopted, so that a rename does not hide that they stay.
+func (m *membership) Remembers() bool {
+	return m.obj.Status.LastHandledApproval != "" || len(m.obj.Status.Adopted) > 0
+}
 
 // Kept implements converge.Keeper.
 func (m *membership) Kept() v1alpha1.Object {
-	if !m.Remembers() {
+	if m.obj.Status.LastHandledApproval == "" {
 		return nil
 	}
 	kept := &v1alpha1.ChannelMembership{}

@@ -124,7 +124,7 @@ func (d *rosterDiff) planRoster() converge.Plan {
 	d.limitRemovals()
 	d.keepAnOwner()
 
-	plan := converge.Plan{Changes: d.changes()}
+	plan := converge.Plan{Changes: d.changes(), Stays: d.findStays()}
 	d.storeRecord()
 	d.failures.store(d.env, status, len(plan.Pending()) == 0)
 	plan.Problem = d.problem(plan.Changes)

@@ -210,6 +210,10 @@ func (d *policyDiff) enforce() {
 			d.deletePolicy(policy)
 		}
 	}
+	if d.unseen && !d.definesPolicy() {
+		d.plan.Problem = cmp.Or(d.plan.Problem, converge.Waitf(v1alpha1.ReasonProgressing,
+			"Waiting for Graph to list this object's own policy, in order to delete it."))
+	}
 }
 
 // awaitRetryOfSwap holds a swap that Graph has refused, because each try leaves the application without a policy

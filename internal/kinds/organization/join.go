@@ -95,7 +95,7 @@ func (j *join) Observe(ctx context.Context, env *converge.Env) (err error) {
 	if awaitsOwnJoin && !j.obj.Status.SeenInOrganization {
 		return nil // There is nothing else to learn yet, and this keeps each poll to one request.
 	}
-	if err := j.read(ctx, env.Graph); err != nil {
+	if err := j.read(ctx, env.Graph, env.TenantID); err != nil {
 		return err
 	}
 	return j.observePeers(ctx, env)

@@ -65,12 +65,17 @@ func (j *joinDiff) plan(env *converge.Env) converge.Plan {
 	}
 
 	j.noteRemoval(env)
+	status := &j.obj.Status
+	requestHasVanished := status.RequestedAt != nil && status.FailedAt == nil && !j.requested()
 	switch {
 	case record.Value == j.adder() && (record.Lagging || j.inFlight()):
 		return j.awaitJoin(env)
 	case record.Lagging:
 		return converge.Plan{Problem: converge.Waitf(v1alpha1.ReasonJoinPending,
 			"Waiting for Graph to show that the failed join request was reset.")}
+	case requestHasVanished && !env.Journal.StaysGone(joinRequestKey):
+		// The read may be stale, and a join must not be sent twice.
+		return j.awaitJoin(env)
 	default:
 		return j.attempt(env)
 	}

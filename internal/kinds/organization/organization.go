@@ -35,13 +35,17 @@ type membership struct {
 	membersErr error
 }
 
-func (m *membership) read(ctx context.Context, client *graph.Client) (err error) {
+func (m *membership) read(ctx context.Context, client *graph.Client, tenantID string) (err error) {
 	*m = membership{}
 	m.organization, err = client.Organization(ctx)
 	if err != nil || !m.organization.Active {
 		return explainCloud(client, err)
 	}
 	m.members, err = client.OrganizationMembers(ctx)
+	if err == nil && !m.isActive(tenantID) {
+		// The two reads contradict each other, and the list may be the stale one.
+		m.members, err = client.OrganizationMembers(graph.Urgent(ctx))
+	}
 	if converge.IsRefusal(err) {
 		m.membersErr = err
 		return nil

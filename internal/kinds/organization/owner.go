@@ -57,7 +57,8 @@ type owner struct {
 }
 
 func (o *owner) Remembers() bool {
-	return len(o.obj.Status.AddedTenants) > 0 || o.obj.Status.DescriptionSet
+	status := &o.obj.Status
+	return len(status.AddedTenants)+len(status.AdoptedTenants) > 0 || status.DescriptionSet
 }
 
 func (o *owner) Merge(earlier v1alpha1.Object) {
@@ -74,7 +75,7 @@ func (o *owner) ResetRetries() {
 }
 
 func (o *owner) Observe(ctx context.Context, env *converge.Env) (err error) {
-	if err := o.read(ctx, env.Graph); err != nil {
+	if err := o.read(ctx, env.Graph, env.TenantID); err != nil {
 		return err
 	}
 	o.otherPlans = ""

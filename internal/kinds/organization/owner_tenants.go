@@ -28,8 +28,9 @@ type tenantDiff struct {
 	additions, removals []converge.Change
 	// queued describes the changes that Graph is carrying out, and failed those that it could not.
 	queued, failed []string
-	// added becomes status.addedTenants.
-	added []string
+	// added and adopted become status.addedTenants and status.adoptedTenants.
+	added, adopted []string
+	stays          []converge.Stay
 }
 
 // otherTenant is one tenant as the spec and Graph have it.
@@ -67,7 +68,7 @@ func (o *owner) diffTenants(env *converge.Env) converge.Plan {
 			o.diffTenant(env, &diff, otherTenant{id: id, want: wanted[id], member: o.member(id)})
 		}
 	}
-	status.AddedTenants = diff.added
+	status.AddedTenants, status.AdoptedTenants = diff.added, diff.adopted
 	if len(diff.failed) == 0 {
 		status.RetryAt = nil
 	} else if status.RetryAt == nil {
@@ -77,6 +78,7 @@ func (o *owner) diffTenants(env *converge.Env) converge.Plan {
 		Changes:  slices.Concat(diff.additions, diff.removals),
 		Problem:  cmp.Or(failedProblem(diff.failed...), queuedProblem(diff.queued...)),
 		Warnings: o.capWarning(),
+		Stays:    diff.stays,
 	}
 }
 
@@ -103,6 +105,9 @@ func (o *owner) diffTenant(env *converge.Env, diff *tenantDiff, t otherTenant) {
 	ours := slices.Contains(o.obj.Status.AddedTenants, t.id) || listed.IsOurCreation()
 	if ours && !o.isGoneForGood(env, t, listed) {
 		diff.added = append(diff.added, t.id)
+	}
+	if !ours {
+		o.noteAdoption(env, diff, t)
 	}
 	isManaged := t.want != nil || ours || o.obj.Spec.Exclusive || env.Deleting
 	if !isManaged {

@@ -89,7 +89,7 @@ func (d *diff) planConfiguration() converge.Plan {
 		wait = d.recordJob()
 	}
 	if wait == nil {
-		wait = d.doubtMissingTarget()
+		wait = d.doubtReads()
 	}
 	if wait != nil {
 		return converge.Plan{Problem: wait, Warnings: d.status.Warnings}
@@ -120,7 +120,7 @@ func (d *diff) planConfiguration() converge.Plan {
 	d.reportScope()
 
 	problem := cmp.Or(held, d.quarantine, blocker, awaitsCycle)
-	plan := converge.Plan{Changes: d.changes, Problem: problem, Warnings: d.warnings()}
+	plan := converge.Plan{Changes: d.changes, Problem: problem, Warnings: d.warnings(), Stays: d.findStays()}
 	if held != nil && held.Reason == v1alpha1.ReasonRemovalLimit {
 		// Counting can read a whole directory, so it is not retried any faster than a routine check.
 		plan.Recheck = d.spec.Interval.Or(converge.DefaultInterval)
@@ -184,6 +184,7 @@ func (d *diff) planProvisioning() {
 	d.assigned = d.recordAssignments()
 	d.recordUsers(d.assigned)
 	d.want = d.scope()
+	d.recordAdoptions()
 	changesAllUsers := d.planSettings()
 	d.planSchema()
 	for _, p := range d.want.wanted {

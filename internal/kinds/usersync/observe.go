@@ -18,6 +18,9 @@ import (
 // another configuration goes unseen, when nothing that is cheap to read shows it.
 const fullCheckInterval = 24 * time.Hour
 
+// longestPause is how old the reads of the configuration may be when those of its details carry on.
+const longestPause = 10 * time.Second
+
 // observation is what the latest Observe read.
 type observation struct {
 	at time.Time
@@ -35,42 +38,49 @@ type observation struct {
 	schema *graph.SyncSchema
 	// obstacle is what keeps the tenants from synchronizing.
 	obstacle *converge.Problem
-	// needsDirectory says that the plan depends on the source tenant's people.
-	needsDirectory bool
-	// directoryWasPaced says that reading those has had to wait, and is all that is left to do.
-	directoryWasPaced bool
+	// detailsWerePaced says that the reads which follow those of the configuration have had to wait.
+	detailsWerePaced bool
 	// countIsConfirmed says that the read before this one gave the same count of lost accounts.
 	countIsConfirmed bool
 }
 
 func (s *synchronization) Observe(ctx context.Context, env *converge.Env) error {
-	if !s.directoryWasPaced {
-		err := s.observe(ctx, env)
-		if err != nil || !s.needsDirectory {
-			return s.explainDenial(env, err)
-		}
-	}
-	s.at = env.Now
-	err := s.observeDirectory(ctx, env)
-	// Starting again from the configuration could use up each turn's quota before the directory is reached.
-	s.directoryWasPaced = graph.ClassOf(err) == graph.Paced
-	if err != nil {
-		return s.explainDenial(env, err)
-	}
-	return s.confirmCount(env)
-}
-
-// observe reads everything but the directory.
-func (s *synchronization) observe(ctx context.Context, env *converge.Env) error {
 	if s.targetID() == env.TenantID && !env.Deleting {
 		return converge.Stallf(v1alpha1.ReasonInvalidSpec,
 			"spec.targetTenantId is the connection's own tenant. "+
 				"Use the connection of the tenant that the users come from, and give the other tenant's id.")
 	}
-	s.observation = observation{at: env.Now}
-	if err := s.observeConfiguration(ctx, env); err != nil {
-		return err
+	// Starting again from the configuration could use up each turn's quota before the details are reached.
+	resumes := s.detailsWerePaced && env.Now.Sub(s.at) < longestPause
+	if !resumes {
+		s.observation = observation{at: env.Now}
+		if err := s.observeConfiguration(ctx, env); err != nil {
+			return s.explainDenial(env, err)
+		}
+		if err := s.confirmDrift(env); err != nil {
+			return err
+		}
 	}
+	err := s.observeDetails(ctx, env)
+	s.detailsWerePaced = graph.ClassOf(err) == graph.Paced
+	return s.explainDenial(env, err)
+}
+
+// confirmDrift has the configuration read again if it is not as it was when everything last matched.
+// A stale read could otherwise show an old scope, or make a running job look new.
+func (s *synchronization) confirmDrift(env *converge.Env) error {
+	wasChecked := s.status.CheckedDigest != "" && s.job != nil
+	if !writes(env) || env.Deleting || !wasChecked || s.digest() == s.status.CheckedDigest {
+		return nil
+	}
+	agreed, err := s.configurations.Add(s.digest(), "the configuration")
+	if err == nil && !agreed {
+		return converge.ErrYield
+	}
+	return err
+}
+
+func (s *synchronization) observeDetails(ctx context.Context, env *converge.Env) error {
 	s.unchanged = s.mayStopEarly(env)
 	if s.unchanged || s.wrongConfiguration != nil {
 		return nil
@@ -89,8 +99,13 @@ func (s *synchronization) observe(ctx context.Context, env *converge.Env) error 
 	if s.obstacle != nil && s.job == nil {
 		return nil // Nothing will be set up, so nothing more is needed.
 	}
-	s.needsDirectory = true
-	return s.observeJobDetails(ctx, env)
+	if err := s.observeJobDetails(ctx, env); err != nil {
+		return err
+	}
+	if err := s.observeDirectory(ctx, env); err != nil {
+		return err
+	}
+	return s.confirmCount(env)
 }
 
 // observeConfiguration makes the four requests of a routine check.
@@ -103,11 +118,7 @@ func (s *synchronization) observeConfiguration(ctx context.Context, env *converg
 	if !s.app.IsSync {
 		return nil
 	}
-	s.settings, err = env.Graph.SyncSettings(ctx, s.app.ID)
-	if err == nil && !s.settings.HasTarget && !s.isMarked(*s.app) {
-		// Someone else's configuration is not given a target on the word of one read.
-		s.settings, err = env.Graph.SyncSettings(ctx, s.app.ID)
-	}
+	err = s.observeSettings(ctx, env)
 	if err == nil {
 		s.job, err = env.Graph.SyncJob(ctx, s.app.ID)
 	}
@@ -120,6 +131,21 @@ func (s *synchronization) observeConfiguration(ctx context.Context, env *converg
 			"Waiting for the configuration %s to replicate in Entra.", s.app.ID).Because(err)
 	}
 	s.wrongConfiguration = s.checkIdentity()
+	return err
+}
+
+// observeSettings reads a second time if the first answer is a surprise that would be costly to believe.
+func (s *synchronization) observeSettings(ctx context.Context, env *converge.Env) (err error) {
+	s.settings, err = env.Graph.SyncSettings(ctx, s.app.ID)
+	othersLackTarget := !s.settings.HasTarget && !s.isMarked(*s.app)
+	offByItself := s.hadAllUsers && !s.settings.AllUsers && len(env.Journal.Keys(allUsersKey)) == 0
+	isSurprise := othersLackTarget || offByItself
+	if err == nil && isSurprise {
+		s.settings, err = env.Graph.SyncSettings(graph.Urgent(ctx), s.app.ID)
+	}
+	if err == nil {
+		s.hadAllUsers = s.settings.AllUsers
+	}
 	return err
 }
 

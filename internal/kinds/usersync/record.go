@@ -51,6 +51,7 @@ func (d *diff) forgetConfiguration() {
 	d.env.Journal.Forget(settingPrefix)
 	d.env.Journal.Forget(jobKey)
 	d.status.ServicePrincipalID, d.status.Created, d.status.AddedAssignments = "", false, nil
+	d.status.AdoptedAssignments = nil
 }
 
 // recordJob is recordApplication for the job.
@@ -131,16 +132,20 @@ func (d *diff) recordUsers(assigned map[string]bool) {
 	d.status.ResolvedUsers = users
 }
 
-// doubtMissingTarget takes settings without a target for a stale read if the job has run, until that has lasted a
-// while. Such a read also hides allUsers, and writing the settings would then turn it off uncounted.
-func (d *diff) doubtMissingTarget() *converge.Problem {
-	if !wasStarted(d.job) || d.settings.HasTarget {
-		return nil
+// doubtReads takes a read that contradicts a job's history for stale, until that has lasted a while.
+// Believing it could turn allUsers off, or narrow the scope, with nobody counted.
+func (d *diff) doubtReads() *converge.Problem {
+	recorded := d.status.Job
+	hasRun := recorded != nil && (recorded.LastExecution != nil || recorded.Code == v1alpha1.ReasonActive)
+	looksNew := d.job != nil && hasRun && !wasStarted(d.job)
+	if looksNew && !d.env.Journal.StaysGone(jobPrefix+"history") {
+		return awaiting("the job's last cycle again")
 	}
 	isBeingWritten := len(d.env.Journal.Keys(targetKey)) > 0
-	if isBeingWritten || d.env.Journal.StaysGone(targetKey) {
-		return nil
+	lacksTarget := wasStarted(d.job) && !d.settings.HasTarget && !isBeingWritten
+	if lacksTarget && !d.env.Journal.StaysGone(targetKey) {
+		return converge.Waitf(v1alpha1.ReasonProgressing,
+			"The job has run, but its target seems to be gone. Waiting to see whether it stays so.")
 	}
-	return converge.Waitf(v1alpha1.ReasonProgressing,
-		"The job has run, but its target seems to be gone. Waiting to see whether it stays so.")
+	return nil
 }

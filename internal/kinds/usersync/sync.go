@@ -65,7 +65,10 @@ type synchronization struct {
 	directory directory
 	consented bool
 	log       failureLog
-	counts    converge.Agreement
+	// hadAllUsers is what the run's latest read of the settings said.
+	hadAllUsers bool
+	// configurations and counts compare successive reads.
+	configurations, counts converge.Agreement
 	// knownSchema is the latest read of the schema, which is large.
 	knownSchema *graph.SyncSchema
 }

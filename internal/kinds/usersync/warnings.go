@@ -28,7 +28,9 @@ func (d *diff) warnings() (lines []string) {
 		}
 	}
 	for _, assignment := range d.want.foreign {
-		foreign = append(foreign, principalOf(assignment).String())
+		if !d.stays(assignment) {
+			foreign = append(foreign, principalOf(assignment).String())
+		}
 	}
 	_, _, maskedApps := d.others()
 	for _, app := range maskedApps {
@@ -46,7 +48,7 @@ func (d *diff) warnings() (lines []string) {
 	warn(len(masked) > 0, "Graph does not show the target of the configuration %s. "+
 		"Check in Entra that it is not for the same tenant.", firstFew(masked))
 	lines = append(lines, d.filterWarnings()...)
-	warn(!d.spec.AllUsers && len(d.spec.Groups)+len(d.spec.Users)+len(foreign) == 0,
+	warn(!d.spec.AllUsers && len(d.spec.Groups)+len(d.spec.Users)+len(d.want.foreign) == 0,
 		"Nobody is in scope. Give spec.groups, spec.users or spec.allUsers.")
 	if d.app != nil {
 		warn(!d.status.Created && d.spec.DisplayName != "" && d.spec.DisplayName != d.app.DisplayName,

@@ -245,6 +245,14 @@ spec:
                   type: string
                 type: array
                 x-kubernetes-list-type: atomic
+              adopted:
+                description: |-
+                  The object ids of the people whom the spec has named and who were in the channel already.
+                  They stay when they leave the spec, with a warning.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
               brakedRemovals:
                 description: The removals that the connection's brake holds, or has
                   released and that are still to be made.
