@@ -19,6 +19,9 @@ const (
 	FluxRequestedAtAnnotation = "reconcile.fluxcd.io/requestedAt"
 	// ApproveRemovalsAnnotation releases, whenever it gets a new value, the removals that are held at that moment.
 	ApproveRemovalsAnnotation = "tenantlink.dev/approve-removals-at"
+	// EndQuarantineAnnotation ends, whenever it gets a new value, the quarantine that a CrossTenantSync's job is in
+	// at that moment, unless that quarantine holds deletions.
+	EndQuarantineAnnotation = "tenantlink.dev/end-quarantine-at"
 	// DiscardRemovalsAnnotation lets the deleted objects that a connection's brake holds go with nothing undone.
 	DiscardRemovalsAnnotation = "tenantlink.dev/discard-removals-at"
 )

@@ -348,6 +348,15 @@ type CrossTenantSyncStatus struct {
 	// +listType=atomic
 	EarlierApprovals []string `json:"earlierApprovals,omitempty"`
 
+	// The latest value of tenantlink.dev/end-quarantine-at that was acted on.
+	// +optional
+	LastHandledEndQuarantineAt string `json:"lastHandledEndQuarantineAt,omitempty"`
+
+	// Digests of the last 200 values that this annotation had before that. None of them ends a quarantine again.
+	// +optional
+	// +listType=atomic
+	EarlierQuarantineEnds []string `json:"earlierQuarantineEnds,omitempty"`
+
 	// A digest of what Graph showed when all of the configuration last matched.
 	// While it holds, a routine check skips the costly reads.
 	// +optional

@@ -89,6 +89,11 @@ func (a Annotation) Release(obj metav1.Object, holds ...**v1alpha1.Hold) {
 
 // Command returns the command by which a person approves what an object holds.
 func Command(kind v1alpha1.Kind, obj metav1.Object) string {
+	return CommandFor(v1alpha1.ApproveRemovalsAnnotation, kind, obj)
+}
+
+// CommandFor returns the command by which a person gives one of an object's annotations a new value.
+func CommandFor(annotation string, kind v1alpha1.Kind, obj metav1.Object) string {
 	return fmt.Sprintf(`kubectl annotate --overwrite -n %s %s %s %s="$(date -u +%%FT%%TZ)"`,
-		obj.GetNamespace(), strings.ToLower(string(kind)), obj.GetName(), v1alpha1.ApproveRemovalsAnnotation)
+		obj.GetNamespace(), strings.ToLower(string(kind)), obj.GetName(), annotation)
 }

@@ -421,6 +421,13 @@ spec:
                   type: string
                 type: array
                 x-kubernetes-list-type: atomic
+              earlierQuarantineEnds:
+                description: Digests of the last 200 values that this annotation had
+                  before that. None of them ends a quarantine again.
+                items:
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
               failedUsers:
                 description: The first few users that failed. It takes the permission
                   ProvisioningLog.Read.All.
@@ -561,6 +568,10 @@ spec:
                 type: string
               lastHandledApproval:
                 description: The latest value of tenantlink.dev/approve-removals-at
+                  that was acted on.
+                type: string
+              lastHandledEndQuarantineAt:
+                description: The latest value of tenantlink.dev/end-quarantine-at
                   that was acted on.
                 type: string
               lastHandledReconcileAt:

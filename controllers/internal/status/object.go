@@ -69,7 +69,7 @@ func AsksTheSame(a, b client.Object) bool {
 	sameAnnotation := func(name string) bool { return a.GetAnnotations()[name] == b.GetAnnotations()[name] }
 	sameSpec := a.GetUID() == b.GetUID() && a.GetGeneration() == b.GetGeneration()
 	sameApprovals := sameAnnotation(v1alpha1.ApproveRemovalsAnnotation) &&
-		sameAnnotation(v1alpha1.DiscardRemovalsAnnotation)
+		sameAnnotation(v1alpha1.DiscardRemovalsAnnotation) && sameAnnotation(v1alpha1.EndQuarantineAnnotation)
 	return sameSpec && sameApprovals && v1alpha1.RequestsOf(a) == v1alpha1.RequestsOf(b)
 }
 

@@ -17,6 +17,33 @@ func (s *synchronization) approval() approval.Annotation {
 	}
 }
 
+func (s *synchronization) endQuarantine() approval.Annotation {
+	return approval.Annotation{
+		Value:   s.obj.Annotations[v1alpha1.EndQuarantineAnnotation],
+		Last:    &s.status.LastHandledEndQuarantineAt,
+		Earlier: &s.status.EarlierQuarantineEnds,
+	}
+}
+
+// useAnnotations applies their new values to what status shows as held. The annotation that ends a quarantine
+// releases only a hold that is known to be for one without deletions. Its value is used up in any case.
+func (d *diff) useAnnotations() {
+	d.approval().Release(d.obj, &d.status.HeldRemovals, &d.status.HeldQuarantine)
+	if d.holdsHarmlessQuarantine() {
+		d.endQuarantine().Release(d.obj, &d.status.HeldQuarantine)
+	} else {
+		d.endQuarantine().Use()
+	}
+}
+
+func (d *diff) holdsHarmlessQuarantine() bool {
+	job, held := d.status.Job, d.status.HeldQuarantine
+	if job == nil || job.Quarantine == nil || held == nil {
+		return false
+	}
+	return job.Quarantine.Reason != tooManyDeletes && held.Digest == quarantineDigest(d.status.JobID, job.Quarantine)
+}
+
 func (s *synchronization) approveCommand() string {
 	return approval.Command(v1alpha1.KindCrossTenantSync, s.obj)
 }

@@ -63,7 +63,7 @@ func (d *diff) plan() converge.Plan {
 		// Observing another configuration must not cost the record of the managed one, so the notes go nowhere.
 		d.status = d.status.DeepCopy()
 	}
-	d.approval().Release(d.obj, &d.status.HeldRemovals, &d.status.HeldQuarantine)
+	d.useAnnotations()
 
 	plan := d.planConfiguration()
 	plan.Changes = d.order(plan.Changes)

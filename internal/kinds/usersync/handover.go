@@ -25,12 +25,15 @@ func (s *synchronization) Kept() v1alpha1.Object {
 		UndeclaredMapping: status.UndeclaredMapping, PreviousScope: status.PreviousScope,
 		RestartPending:      status.RestartPending,
 		LastHandledApproval: status.LastHandledApproval, EarlierApprovals: status.EarlierApprovals,
+		LastHandledEndQuarantineAt: status.LastHandledEndQuarantineAt,
+		EarlierQuarantineEnds:      status.EarlierQuarantineEnds,
 	}
 	if len(decodeFilters(status.ReplacedFilters)) > 0 {
 		// Putting back the filters that were found would be an undo, so the successor keeps those that the job has.
 		kept.ReplacedFilters = encodeFilters(s.wantedMapping().Filters)
 	}
-	hasText := kept.ReplacedFilters != "" || kept.UndeclaredMapping != "" || kept.LastHandledApproval != ""
+	wasAnnotated := kept.LastHandledApproval != "" || kept.LastHandledEndQuarantineAt != ""
+	hasText := kept.ReplacedFilters != "" || kept.UndeclaredMapping != "" || wasAnnotated
 	if !hasText && kept.PreviousScope == nil && !kept.RestartPending {
 		return nil
 	}
@@ -40,6 +43,7 @@ func (s *synchronization) Kept() v1alpha1.Object {
 func (s *synchronization) Merge(earlier v1alpha1.Object) {
 	status, own := s.status, earlier.(*v1alpha1.CrossTenantSync).Status
 	s.approval().Remember(own.LastHandledApproval, own.EarlierApprovals)
+	s.endQuarantine().Remember(own.LastHandledEndQuarantineAt, own.EarlierQuarantineEnds)
 	if own.ServicePrincipalID != status.ServicePrincipalID {
 		return
 	}

@@ -184,7 +184,8 @@ func (s *synchronization) mayStopEarly(env *converge.Env) bool {
 	// One routine check a day falls in this window, and nothing has to be stored to know which.
 	sinceFullCheck := (time.Duration(env.Now.UnixNano()) +
 		converge.Offset(fullCheckInterval, env.TenantID+s.targetID())) % fullCheckInterval
-	isAskedFor := !env.Freshness.IsRoutine() || s.requested || s.approval().HasChanged()
+	isAnnotated := s.approval().HasChanged() || s.endQuarantine().HasChanged()
+	isAskedFor := !env.Freshness.IsRoutine() || s.requested || isAnnotated
 	isApplied := meta.IsStatusConditionTrue(s.status.Conditions, v1alpha1.ConditionScopeApplied)
 	needsFullCheck := isAskedFor || !isApplied || sinceFullCheck < interval
 	return !needsFullCheck && s.job != nil && s.status.CheckedDigest == s.digest()

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tenantlink/tenantlink/api/v1alpha1"
+	"github.com/tenantlink/tenantlink/internal/approval"
 	"github.com/tenantlink/tenantlink/internal/converge"
 	"github.com/tenantlink/tenantlink/internal/graph"
 	"github.com/tenantlink/tenantlink/internal/journal"
@@ -43,7 +44,7 @@ func (d *diff) quarantineOf(job *graph.SyncJob) *v1alpha1.SyncQuarantine {
 func (d *diff) planQuarantine() {
 	q, held, digest := d.status.Job.Quarantine, d.status.HeldQuarantine, ""
 	if q != nil {
-		digest = converge.Digest(d.job.ID, q.Reason, began(q))
+		digest = quarantineDigest(d.job.ID, q)
 	}
 	released := false
 	for _, key := range d.env.Journal.Keys(quarantinePrefix) {
@@ -67,6 +68,10 @@ func (d *diff) planQuarantine() {
 
 // isOverFailedUsers reports whether too many users failed. Microsoft calls a failure that awaits a retry an escrow.
 func isOverFailedUsers(q *v1alpha1.SyncQuarantine) bool { return strings.Contains(q.Reason, "Escrow") }
+
+func quarantineDigest(jobID string, q *v1alpha1.SyncQuarantine) string {
+	return converge.Digest(jobID, q.Reason, began(q))
+}
 
 func began(q *v1alpha1.SyncQuarantine) string {
 	if q.CurrentBegan == nil {
@@ -139,8 +144,12 @@ func (d *diff) quarantineProblem(q *v1alpha1.SyncQuarantine) *converge.Problem {
 	if d.spec.Paused {
 		retry += " set spec.paused to false, then"
 	}
+	command := approval.CommandFor(v1alpha1.EndQuarantineAnnotation, v1alpha1.KindCrossTenantSync, d.obj)
+	if q.Reason == tooManyDeletes {
+		command = d.approveCommand()
+	}
 	problem := converge.Stallf(v1alpha1.ReasonQuarantined, "Microsoft has quarantined the job (%s). %s %s run: %s",
-		q.Reason, advice, retry, d.approveCommand())
+		q.Reason, advice, retry, command)
 	if q.Error != "" {
 		problem.Message += " Graph said: " + q.Error
 	}
