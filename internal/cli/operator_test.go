@@ -11,6 +11,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"k8s.io/apimachinery/pkg/util/wait"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
@@ -82,6 +83,21 @@ func (w *world) apply(manifests, namespace string) {
 			w.t.Fatalf("%s %s is not Ready: %v: %+v", obj.GetKind(), obj.GetName(), err, stored.Status)
 		}
 	}
+}
+
+// applySuspended has the operator see a manifest that is to take effect only later.
+func (w *world) applySuspended(manifest, namespace string) {
+	w.t.Helper()
+	ctx := context.Background()
+	obj := w.parse(manifest, namespace)[0]
+	w.must(unstructured.SetNestedField(obj.Object, true, "spec", "suspend"))
+	w.must(api.Apply(ctx, client.ApplyConfigurationFromUnstructured(obj), client.FieldOwner("test")))
+	w.must(wait.PollUntilContextTimeout(ctx, 20*time.Millisecond, 30*time.Second, true, func(ctx context.Context) (bool, error) {
+		w.clock.Step(time.Second)
+		err := api.Get(ctx, client.ObjectKeyFromObject(obj), obj)
+		observed, _, _ := unstructured.NestedInt64(obj.Object, "status", "observedGeneration")
+		return observed == obj.GetGeneration(), err
+	}))
 }
 
 func TestPlanFromClusterWithAPIServer(t *testing.T) {

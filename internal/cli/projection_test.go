@@ -23,7 +23,7 @@ import (
 
 // TestProjectionEqualsWhatTheOperatorWritesWithAPIServer takes a tenant with a random past through random revisions.
 // Before each is applied, it is projected with and without status. Every value that a projection calls known must
-// be what Graph holds afterwards, in whichever order the default policy and the partners are applied.
+// be what Graph holds afterwards, in whichever order the default policy and the partners take effect.
 func TestProjectionEqualsWhatTheOperatorWritesWithAPIServer(t *testing.T) {
 	w := newWorld(t)
 	namespace := w.startOperator(t)
@@ -43,6 +43,8 @@ func TestProjectionEqualsWhatTheOperatorWritesWithAPIServer(t *testing.T) {
 
 			if s.flip() {
 				w.apply(s.connection()+defaults, namespace)
+			} else {
+				w.applySuspended(defaults, namespace)
 			}
 			w.apply(others, namespace)
 			w.apply(defaults, namespace)

@@ -45,7 +45,8 @@ func TestPlanEqualsTheOperatorsWritesWithAPIServer(t *testing.T) {
 
 			users := w.usersByMembership(s.home)
 			w.sim.ResetRequests()
-			// A plan weighs a partner's dropped setting against the default policy as it is, so that changes last.
+			// A plan weighs a partner's dropped setting against the default policy as it is and as it is declared.
+			w.applySuspended(defaults, namespace)
 			w.apply(others, namespace)
 			w.apply(defaults, namespace)
 			written := []string{}

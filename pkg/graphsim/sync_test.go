@@ -216,7 +216,7 @@ func init() {
 				SyncConfigurations: []graphsim.SyncConfiguration{{ServicePrincipalID: principalID}},
 			}))
 			path := "/servicePrincipals/" + principalID
-			roleID := w.as(nobody, "GET "+path).text("appRoles.0.id")
+			roleID := parse[struct{ AppRoles []struct{ ID string } }](w.t, w.as(nobody, "GET "+path).body).AppRoles[0].ID
 			return w.as(nobody, "POST "+path+"/appRoleAssignedTo",
 				fmt.Sprintf(`{"principalId":%q,"resourceId":%q,"appRoleId":%q}`, g1, principalID, roleID))
 		}},
