@@ -36,6 +36,11 @@ type CrossTenantPartnerPolicySpec struct {
 	// +optional
 	IdentitySynchronization *IdentitySynchronization `json:"identitySynchronization,omitempty"`
 
+	// Keeps a consent that the spec leaves out, if it was on before this object changed the setting.
+	// It covers the two members of automaticUserConsentSettings, and identitySynchronization.userSyncInbound.
+	// +optional
+	KeepConsent bool `json:"keepConsent,omitempty"`
+
 	// The settings that must inherit the default policy's. For identitySynchronization that means off.
 	// +optional
 	// +listType=atomic

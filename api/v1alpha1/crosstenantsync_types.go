@@ -25,6 +25,16 @@ type CrossTenantSyncSpec struct {
 	// +optional
 	ServicePrincipalID GUID `json:"servicePrincipalId,omitempty"`
 
+	// Manages the one configuration that exists for the target, or creates one if there is none.
+	// An adopted configuration is never renamed or deleted. servicePrincipalId, if given, comes first.
+	// +optional
+	AdoptExisting bool `json:"adoptExisting,omitempty"`
+
+	// Deletes the job, and the application if tenantlink made it, and sets up nothing. The scope is ignored.
+	// The accounts that the job has made stay, so empty the scope and wait for ScopeApplied first.
+	// +optional
+	Removed bool `json:"removed,omitempty"`
+
 	// The groups whose direct members are synchronized. Nested groups are not followed.
 	// +optional
 	// +listType=atomic
@@ -276,6 +286,10 @@ type CrossTenantSyncStatus struct {
 	// Whether this object created the configuration, as opposed to adopting it.
 	// +optional
 	Created bool `json:"created,omitempty"`
+
+	// Who still had an account in the target when spec.removed had the job deleted.
+	// +optional
+	AccountsLeft string `json:"accountsLeft,omitempty"`
 
 	// The id of the provisioning job.
 	// +optional

@@ -10,6 +10,7 @@ const (
 )
 
 // MultiTenantOrganizationSpec describes an organization. The connection is its owner.
+// +kubebuilder:validation:XValidation:rule="!has(self.removedTenants) || !has(self.tenants) || !self.removedTenants.exists(id, self.tenants.exists(t, t.tenantId.lowerAscii() == id.lowerAscii()))",message="lists a tenant that tenants also has; remove one of the two",fieldPath=".removedTenants"
 type MultiTenantOrganizationSpec struct {
 	CommonSpec `json:",inline"`
 
@@ -29,6 +30,13 @@ type MultiTenantOrganizationSpec struct {
 	// +kubebuilder:validation:MaxItems=200
 	// +kubebuilder:validation:XValidation:rule="self.all(a, self.exists_one(b, a.tenantId.lowerAscii() == b.tenantId.lowerAscii()))",message="a tenant is listed twice; keep one entry per tenantId"
 	Tenants []OrganizationTenant `json:"tenants,omitempty"`
+
+	// The ids of tenants that must not be in the organization. They are removed, whoever added them.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=100
+	// +kubebuilder:validation:items:MaxLength=36
+	RemovedTenants []GUID `json:"removedTenants,omitempty"`
 
 	// Removes every tenant that the spec does not list, and not only those that this object added.
 	// +optional

@@ -183,7 +183,11 @@ func (p *projector) projectSyncs() {
 		add(&spec, Origin{Kind: origin.Live})
 	}
 	for _, sync := range p.syncs {
-		add(&sync.object.Spec, Origin{origin.Declared, sync.manifest})
+		if spec := &sync.object.Spec; spec.Removed {
+			delete(p.tenant.Syncs, spec.TargetTenantID.Lower())
+		} else {
+			add(spec, Origin{origin.Declared, sync.manifest})
+		}
 	}
 }
 

@@ -878,6 +878,11 @@ spec:
                     h, such as 90s, 10m or 24h
                   rule: self.matches('^([0-9]{1,5}([.][0-9]{1,3})?(ms|s|m|h)){1,4}$')
                     && duration(self) >= duration('1s')
+              keepConsent:
+                description: |-
+                  Keeps a consent that the spec leaves out, if it was on before this object changed the setting.
+                  It covers the two members of automaticUserConsentSettings, and identitySynchronization.userSyncInbound.
+                type: boolean
               m365CollaborationInbound:
                 description: |-
                   Which of the other tenant's users may use this tenant's Microsoft 365 capabilities, such as free/busy.

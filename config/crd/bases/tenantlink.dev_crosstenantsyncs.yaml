@@ -71,6 +71,11 @@ spec:
           spec:
             description: The desired state.
             properties:
+              adoptExisting:
+                description: |-
+                  Manages the one configuration that exists for the target, or creates one if there is none.
+                  An adopted configuration is never renamed or deleted. servicePrincipalId, if given, comes first.
+                type: boolean
               allUsers:
                 description: Synchronizes every internal member of the tenant, in
                   place of groups and users.
@@ -234,6 +239,11 @@ spec:
                 description: Pauses Microsoft's job. To pause the operator instead,
                   use suspend.
                 type: boolean
+              removed:
+                description: |-
+                  Deletes the job, and the application if tenantlink made it, and sets up nothing. The scope is ignored.
+                  The accounts that the job has made stay, so empty the scope and wait for ScopeApplied first.
+                type: boolean
               servicePrincipalId:
                 description: The object id of an existing configuration to manage,
                   such as an MTO_Sync_ one. It is never renamed or deleted.
@@ -303,6 +313,10 @@ spec:
               observedGeneration: -1
             description: What the operator last saw and did.
             properties:
+              accountsLeft:
+                description: Who still had an account in the target when spec.removed
+                  had the job deleted.
+                type: string
               addedAssignments:
                 description: The users and groups that this object assigned. They
                   are unassigned when they leave the spec.

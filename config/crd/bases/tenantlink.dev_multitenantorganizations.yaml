@@ -121,6 +121,23 @@ spec:
                 - Enforce
                 - Observe
                 type: string
+              removedTenants:
+                description: The ids of tenants that must not be in the organization.
+                  They are removed, whoever added them.
+                items:
+                  description: GUID is an id in Entra, in either letter case.
+                  maxLength: 36
+                  type: string
+                  x-kubernetes-validations:
+                  - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
+                      without braces or spaces
+                    rule: self.matches('(?i)^[0-9a-f]{8}(-[0-9a-f]{4}){4}[0-9a-f]{8}$')
+                  - message: must not be the zero GUID; copy the real id from the
+                      Entra admin center
+                    rule: self != '00000000-0000-0000-0000-000000000000'
+                maxItems: 100
+                type: array
+                x-kubernetes-list-type: atomic
               suspend:
                 description: Stops all Graph calls for this object. Deleting a suspended
                   object leaves Graph alone.
@@ -171,6 +188,11 @@ spec:
             - connectionRef
             - displayName
             type: object
+            x-kubernetes-validations:
+            - fieldPath: .removedTenants
+              message: lists a tenant that tenants also has; remove one of the two
+              rule: '!has(self.removedTenants) || !has(self.tenants) || !self.removedTenants.exists(id,
+                self.tenants.exists(t, t.tenantId.lowerAscii() == id.lowerAscii()))'
           status:
             default:
               observedGeneration: -1

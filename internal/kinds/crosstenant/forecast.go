@@ -85,7 +85,12 @@ func (facts PartnerFacts) object() *v1alpha1.CrossTenantPartnerPolicy {
 	if facts.Object == nil {
 		return &v1alpha1.CrossTenantPartnerPolicy{}
 	}
-	return facts.Object
+	if !facts.Object.Spec.KeepConsent {
+		return facts.Object
+	}
+	draft := partner{obj: facts.Object.DeepCopy(), entry: facts.Entry, sync: facts.Sync}
+	draft.declareFoundConsent()
+	return draft.obj
 }
 
 func (facts PartnerFacts) forecaster(read bool) forecaster {

@@ -33,6 +33,9 @@ func (p *partner) Diff(env *converge.Env) converge.Result {
 		func(obj *v1alpha1.CrossTenantPartnerPolicy, env *converge.Env) converge.Plan {
 			draft := *p
 			draft.obj = obj
+			if obj.Spec.KeepConsent && !env.Deleting {
+				draft.declareFoundConsent()
+			}
 			return draft.plan(env)
 		})
 }

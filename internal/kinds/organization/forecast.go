@@ -77,6 +77,8 @@ func Forecast(facts Facts) map[string]Member {
 func (facts Facts) forecastUnlisted(live graph.OrganizationMember) (removed bool, from origin.Kind) {
 	addedByAnotherOwner := live.AddedByTenantID != "" && live.AddedByTenantID != facts.TenantID
 	switch {
+	case isListedAsRemoved(&facts.Object.Spec, live.TenantID):
+		return true, origin.Declared
 	case facts.Object.Spec.Exclusive:
 		return true, origin.Reset
 	case !facts.HasStatus && !addedByAnotherOwner:

@@ -187,6 +187,12 @@ func (o *owner) checkOwnEntry(env *converge.Env) *converge.Problem {
 					"which could then manage nothing. Remove the entry.", i)
 		}
 	}
+	for i, id := range o.obj.Spec.RemovedTenants {
+		if id.Lower() == env.TenantID {
+			return converge.Stallf(v1alpha1.ReasonInvalidSpec,
+				"spec.removedTenants[%d] is the connection's own tenant. Remove the entry.", i)
+		}
+	}
 	return nil
 }
 

@@ -109,7 +109,8 @@ func (o *owner) diffTenant(env *converge.Env, diff *tenantDiff, t otherTenant) {
 	if !ours {
 		o.noteAdoption(env, diff, t)
 	}
-	isManaged := t.want != nil || ours || o.obj.Spec.Exclusive || env.Deleting
+	mustLeave := isListedAsRemoved(&o.obj.Spec, t.id)
+	isManaged := t.want != nil || ours || mustLeave || o.obj.Spec.Exclusive || env.Deleting
 	if !isManaged {
 		return
 	}
@@ -135,6 +136,10 @@ func (o *owner) diffTenant(env *converge.Env, diff *tenantDiff, t otherTenant) {
 			diff.additions = append(diff.additions, change)
 		}
 	}
+}
+
+func isListedAsRemoved(spec *v1alpha1.MultiTenantOrganizationSpec, tenantID string) bool {
+	return slices.ContainsFunc(spec.RemovedTenants, func(id v1alpha1.GUID) bool { return id.Lower() == tenantID })
 }
 
 // isGoneForGood reports whether a tenant that this object added may be forgotten. One list that lacks the tenant is

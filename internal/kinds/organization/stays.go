@@ -23,7 +23,7 @@ func (o *owner) noteAdoption(env *converge.Env, diff *tenantDiff, t otherTenant)
 		return
 	}
 	diff.adopted = append(diff.adopted, t.id)
-	isRemoved := o.obj.Spec.Exclusive || env.Deleting
+	isRemoved := o.obj.Spec.Exclusive || env.Deleting || isListedAsRemoved(&o.obj.Spec, t.id)
 	if t.want == nil && !isRemoved {
 		diff.stays = append(diff.stays, stayOf(t.id, t.member.DisplayName, "It was there before this object. "+
 			"To remove it, and every other tenant that the spec does not list, set spec.exclusive."))

@@ -42,15 +42,20 @@ func (d *diff) recordCycle() {
 	if status.RestartedAt != nil && d.hasCycledSince(*status.RestartedAt) {
 		status.RestartedAt = nil
 	}
-	if status.PreviousScope != nil && d.hasCycledSince(status.PreviousScope.NarrowedAt) {
-		hasSucceeded := d.job.Status.LastExecution.State != "Failed" && status.Job.Quarantine == nil
-		if hasSucceeded {
-			status.PreviousScope = nil
-		}
+	if status.PreviousScope != nil && d.hasRemovedAccounts(status.PreviousScope) {
+		status.PreviousScope = nil
 	}
 	if !d.newAssignmentsAreUnseen() {
 		status.NewAssignments = nil
 	}
+}
+
+// hasRemovedAccounts reports whether a cycle has succeeded since the scope was narrowed. It needs the job mirrored.
+func (d *diff) hasRemovedAccounts(previous *v1alpha1.PreviousScope) bool {
+	if !d.hasCycledSince(previous.NarrowedAt) {
+		return false
+	}
+	return d.job.Status.LastExecution.State != "Failed" && d.status.Job.Quarantine == nil
 }
 
 // isBetweenCycles reports whether no cycle can be under way. Graph shows a cycle only once it has ended.

@@ -63,6 +63,10 @@ func (d *diff) plan() converge.Plan {
 		// Observing another configuration must not cost the record of the managed one, so the notes go nowhere.
 		d.status = d.status.DeepCopy()
 	}
+	if d.spec.Removed {
+		return d.planRemoval()
+	}
+	d.status.AccountsLeft = ""
 	d.useAnnotations()
 
 	plan := d.planConfiguration()

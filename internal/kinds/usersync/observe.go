@@ -90,7 +90,7 @@ func (s *synchronization) observeDetails(ctx context.Context, env *converge.Env)
 			return err
 		}
 	}
-	if env.Deleting {
+	if s.tearsDown(env) {
 		return nil
 	}
 	if err := s.observeObstacle(ctx, env); err != nil {
@@ -150,7 +150,8 @@ func (s *synchronization) observeSettings(ctx context.Context, env *converge.Env
 }
 
 func (s *synchronization) findApplication(ctx context.Context, env *converge.Env) (*graph.SyncApplication, error) {
-	adoptionWasDropped := s.spec.ServicePrincipalID == "" && s.status.ServicePrincipalID != "" && !s.status.Created
+	asksToAdopt := s.spec.ServicePrincipalID != "" || s.spec.AdoptExisting
+	adoptionWasDropped := !asksToAdopt && s.status.ServicePrincipalID != "" && !s.status.Created
 	mayFollowEdit := !env.Freshness.IsRoutine() && !env.Deleting && !s.survey.done
 	if adoptionWasDropped && mayFollowEdit {
 		// The spec no longer names the configuration on record, so one that was made for this target comes first.
@@ -164,7 +165,7 @@ func (s *synchronization) findApplication(ctx context.Context, env *converge.Env
 		switch {
 		case err == nil:
 			return &app, nil
-		case graph.IsNotFound(err) && (s.spec.ServicePrincipalID == "" || env.Deleting):
+		case graph.IsNotFound(err) && (s.spec.ServicePrincipalID == "" || s.tearsDown(env)):
 			return nil, nil
 		default:
 			return nil, converge.Advise(err, graph.NotFound,
@@ -175,7 +176,7 @@ func (s *synchronization) findApplication(ctx context.Context, env *converge.Env
 	if err := s.takeSurvey(ctx, env); err != nil {
 		return nil, err
 	}
-	return s.survey.own(), nil
+	return s.choose(env), nil
 }
 
 // mayStopEarly reports whether a routine check can end after its four requests.
@@ -187,7 +188,7 @@ func (s *synchronization) mayStopEarly(env *converge.Env) bool {
 	isAnnotated := s.approval().HasChanged() || s.endQuarantine().HasChanged()
 	isAskedFor := !env.Freshness.IsRoutine() || s.requested || isAnnotated
 	isApplied := meta.IsStatusConditionTrue(s.status.Conditions, v1alpha1.ConditionScopeApplied)
-	needsFullCheck := isAskedFor || !isApplied || sinceFullCheck < interval
+	needsFullCheck := isAskedFor || !isApplied || s.spec.Removed || sinceFullCheck < interval
 	return !needsFullCheck && s.job != nil && s.status.CheckedDigest == s.digest()
 }
 

@@ -27,19 +27,20 @@ func (d *diff) recordApplication() *converge.Problem {
 			d.env.Warnf("ConfigurationLeft",
 				"The configuration %s is no longer managed, and is left as it is.", status.ServicePrincipalID)
 		}
-		isReplacement := status.ServicePrincipalID == "" && d.spec.ServicePrincipalID == ""
+		isOwn := d.spec.ServicePrincipalID == "" && d.isMarked(*d.app)
+		isReplacement := status.ServicePrincipalID == "" && isOwn
 		if !isReplacement {
 			d.forgetMapping()
 		}
 		d.forgetConfiguration()
-		status.ServicePrincipalID, status.Created = d.app.ID, d.spec.ServicePrincipalID == ""
+		status.ServicePrincipalID, status.Created = d.app.ID, isOwn
 	case d.app != nil || status.ServicePrincipalID == "":
 	case !reading.Ours && !d.env.Journal.StaysGone(applicationKey):
 		return converge.Waitf(v1alpha1.ReasonProgressing,
 			"The configuration %s seems to be gone. Waiting to see whether it stays so.", status.ServicePrincipalID)
 	default:
 		d.forgetConfiguration()
-		if d.survey.own() != nil {
+		if d.choose(d.env) != nil {
 			return awaiting("the remaining configuration")
 		}
 	}
@@ -74,7 +75,7 @@ func (d *diff) recordJob() *converge.Problem {
 		return converge.Waitf(v1alpha1.ReasonProgressing,
 			"The job %s seems to be gone. Waiting to see whether it stays so.", d.status.JobID)
 	default:
-		if !d.env.Deleting && d.env.Enforcing {
+		if !d.tearsDown(d.env) && d.env.Enforcing {
 			d.env.Warnf("JobDeleted", "Someone has deleted the job %s. A new one is set up with the filters and "+
 				"mappings that it had. To stop synchronizing, set spec.paused.", d.status.JobID)
 		}

@@ -45,7 +45,19 @@ func (d *diff) findStays() []converge.Stay {
 	return stays
 }
 
+// accountsLeft describes the accounts that outlive a job which spec.removed has deleted.
+func (s *synchronization) accountsLeft() converge.Stay {
+	return converge.Stay{
+		Subject:  "accounts in tenant " + s.targetID() + " of " + s.status.AccountsLeft,
+		Mentions: converge.Mentioning(graph.TenantObject, s.targetID()),
+		Cure:     "Only the job could delete them, and spec.removed deletes the job. Delete them in that tenant.",
+	}
+}
+
 func (s *synchronization) Leftovers(undoing converge.Undoing) []converge.Stay {
+	if s.status.AccountsLeft != "" {
+		return []converge.Stay{s.accountsLeft()}
+	}
 	// Undoing forgets the configuration, but this condition outlasts that.
 	provisioning := meta.FindStatusCondition(s.status.Conditions, v1alpha1.ConditionProvisioning)
 	if provisioning == nil || provisioning.Reason == v1alpha1.ReasonNotConfigured {

@@ -125,6 +125,20 @@ func (v survey) own() *graph.SyncApplication {
 	return nil
 }
 
+// choose returns the surveyed configuration that the object is to manage, or nil.
+func (s *synchronization) choose(env *converge.Env) *graph.SyncApplication {
+	own := s.survey.own()
+	if own != nil || !s.spec.AdoptExisting || env.Deleting {
+		return own
+	}
+	// A configuration whose target Graph hides is never adopted on a guess.
+	candidates := slices.DeleteFunc(slices.Clone(s.survey.found), func(c candidate) bool { return c.masked })
+	if len(candidates) != 1 {
+		return nil
+	}
+	return &candidates[0].SyncApplication
+}
+
 // others sorts what the survey found beside the object's configuration. A duplicate is what
 // a repeated request leaves when Graph has hidden the first for longer than the operator waits.
 func (s *synchronization) others() (duplicates, conflicting, masked []graph.SyncApplication) {
@@ -150,6 +164,12 @@ func (s *synchronization) otherConfigurationProblem() *converge.Problem {
 	var labels []string
 	for _, app := range conflicting {
 		labels = append(labels, label(app))
+	}
+	if s.spec.AdoptExisting && s.app == nil {
+		return converge.Stallf(v1alpha1.ReasonOtherConfiguration,
+			"spec.adoptExisting cannot choose between the configurations for tenant %s: %s. "+
+				"Set spec.servicePrincipalId to the one to manage, or delete the others in Entra.",
+			s.targetID(), firstFew(labels))
 	}
 	problem := converge.Stallf(v1alpha1.ReasonOtherConfiguration,
 		"Another configuration synchronizes to tenant %s: %s. "+
