@@ -14,6 +14,7 @@ tenants: {}
 #    id: 11111111-1111-4111-8111-111111111111
 #    displayName: Contoso    # default: the key
 #    role: member            # or owner
+#    phase: active           # or draining, and then removed, for a tenant that leaves
 #    connection: contoso     # the name of its TenantConnection; default: the key
 #    groups: [b0000000-0000-4000-8000-000000000001] # whom it shares; or users, or allUsers: true
 #    clientId: ...           # with auth, in place of those under connections
@@ -25,11 +26,18 @@ connections: {}
 #  namespaces: [old-identity] # admitted beside the release's own, as during a move
 #  removalBrake: {removals: 50, within: 1h}
 
-# Spec fields for every object but the connections: mode, interval and suspend.
+# Spec fields for every object but the connections: mode, interval, suspend, deletionPolicy and exclusive.
 common: {}
+# Further spec fields for the MultiTenantOrganization (description, deletionPolicy and exclusive),
+# and for every MultiTenantJoin (deletionPolicy).
+organization: {}
+join: {}
 # Further spec fields for every CrossTenantPartnerPolicy, and for every CrossTenantSync.
 partnerPolicy: {}
 sync: {}
+
+# A new value approves the removals that are held in every synchronization to or from a draining tenant.
+approveDrainingAt: ""
 
 # Overrides for one direction. partnerPolicy is that of the tenant in from.
 pairs: []

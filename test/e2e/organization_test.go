@@ -135,8 +135,7 @@ pairs:
   - {from: contoso, to: fabrikam, enabled: false}
   - {from: contoso, to: northwind, enabled: true, partnerPolicy: {inherit: [inboundTrust]}}`, organizationValues)
 	check(t, err)
-	// A leading "!" is for text that must be missing, and nil for an object that must be.
-	for name, texts := range map[string][]string{
+	expectSpecs(t, specs, map[string][]string{
 		"TenantConnection/toys":                          {"tenantId:66666666", "namespaces:[default]", "removals:50", "CrossTenantSync"},
 		"MultiTenantOrganization/contoso":                {"displayName:adatum role:owner", "mode:Observe"},
 		"MultiTenantJoin/adatum":                         {"name:toys"},
@@ -147,10 +146,41 @@ pairs:
 		"CrossTenantPartnerPolicy/fabrikam-to-contoso":   {"inboundAllowed:false outboundAllowed:true", "isSyncAllowed:false"},
 		"CrossTenantSync/adatum-to-fabrikam":             nil,
 		"CrossTenantSync/contoso-to-northwind":           {"b0000000-0000-4000-8000-000000000001"},
-		"CrossTenantPartnerPolicy/northwind-to-contoso":  {"inboundAllowed:true outboundAllowed:false", "isSyncAllowed:true"},
+		"CrossTenantPartnerPolicy/northwind-to-contoso":  {"inboundAllowed:true", "!outboundAllowed", "isSyncAllowed:true", "keepConsent:true"},
+		"CrossTenantPartnerPolicy/adatum-to-fabrikam":    {"inboundAllowed:true", "!outboundAllowed", "keepConsent:true"},
+		"CrossTenantPartnerPolicy/fabrikam-to-adatum":    {"outboundAllowed:true", "!inboundAllowed", "!isSyncAllowed"},
 		"CrossTenantPartnerPolicy/contoso-to-northwind":  {"inherit:[inboundTrust]", "!isMfaAccepted"},
 		"CrossTenantPartnerPolicy/contoso-to-woodgrove":  nil,
-	} {
+	})
+}
+
+func TestOrganizationChartPhasesAndOwnership(t *testing.T) {
+	specs, err := renderOrganization(t, sharedStack(t), `
+topology: hubAndSpoke
+common: {exclusive: true, deletionPolicy: Delete}
+organization: {deletionPolicy: Orphan}
+sync: {exclusive: false, adoptExisting: true}
+tenants: {woodgrove: {phase: draining}, tailspin: {phase: removed}, adatum: {id: 66666666-6666-4666-8666-666666666666}}`, organizationValues)
+	check(t, err)
+	expectSpecs(t, specs, map[string][]string{
+		"MultiTenantOrganization/contoso":               {"exclusive:true", "deletionPolicy:Orphan", "removedTenants:[44444444", "!tenantId:4444"},
+		"MultiTenantJoin/fabrikam":                      {"deletionPolicy:Delete", "!exclusive"},
+		"MultiTenantJoin/woodgrove":                     {"deletionPolicy:Orphan"},
+		"MultiTenantJoin/tailspin":                      nil,
+		"CrossTenantSync/contoso-to-fabrikam":           {"adoptExisting:true", "exclusive:false", "groups:"},
+		"CrossTenantSync/woodgrove-to-contoso":          {"exclusive:true", "!allUsers", "userType:Guest"},
+		"CrossTenantSync/contoso-to-woodgrove":          {"exclusive:true", "!groups"},
+		"CrossTenantPartnerPolicy/contoso-to-woodgrove": {"inboundAllowed:true outboundAllowed:true"},
+		"CrossTenantPartnerPolicy/contoso-to-adatum":    {"inboundAllowed:false", "isSyncAllowed:false", "!keepConsent"},
+		"CrossTenantSync/fabrikam-to-tailspin":          {"removed:true", "!groups", "deletionPolicy:Orphan"},
+		"CrossTenantPartnerPolicy/fabrikam-to-tailspin": {"accessType:blocked", "!allowed", "!Accepted:true", "deletionPolicy:Orphan"},
+	})
+}
+
+// expectSpecs looks for texts in specs. A leading "!" is for text that must be missing, and nil for an object that must be.
+func expectSpecs(t *testing.T, specs map[string]string, want map[string][]string) {
+	t.Helper()
+	for name, texts := range want {
 		spec, rendered := specs[name]
 		if rendered != (texts != nil) {
 			t.Errorf("%s: rendered is %t", name, rendered)
@@ -166,21 +196,23 @@ pairs:
 func TestOrganizationChartRefusesBadValues(t *testing.T) {
 	cluster := sharedStack(t)
 	for values, words := range map[string]string{
-		"owner: nobody":                              `owner: "nobody" is not a key of tenants`,
-		"hub: nobody":                                `hub: "nobody" is not a key of tenants`,
-		"hub: fabrikam":                              "set topology: hubAndSpoke",
-		"topology: star":                             "hubAndSpoke",
-		"tenants: {contoso: {id: Contoso}}":          "/tenants/contoso/id",
-		"tenants: {contoso: {group: []}}":            "'group' not allowed",
-		"sync: {maxRemoval: 1}":                      "'maxRemoval' not allowed",
-		"tenants: {contoso: {allUsers: true}}":       "in place of groups and users",
-		"tenants: {tailspin: {connection: contoso}}": "a connection acts as one tenant",
-		"pairs: [{from: contoso, to: nobody}]":       "pairs[0].to",
-		"pairs: [{from: contoso, to: contoso}]":      "name two tenants",
-		"tenants: {fabrikam: {id: 11111111-1111-4111-8111-111111111111}}":                      "list each tenant once",
-		"tenants: {a-to-b: {id: 66666666-6666-4666-8666-666666666666}}":                        "choose a key without it",
-		"pairs: [{from: contoso, to: tailspin}, {from: contoso, to: tailspin}]":                "listed twice",
-		"{topology: hubAndSpoke, pairs: [{from: fabrikam, to: tailspin}]}":                     "two spokes",
+		"owner: nobody":                                                         `owner: "nobody" is not a key of tenants`,
+		"hub: nobody":                                                           `hub: "nobody" is not a key of tenants`,
+		"hub: fabrikam":                                                         "set topology: hubAndSpoke",
+		"tenants: {contoso: {phase: removed}}":                                  "the owner cannot leave",
+		"tenants: {fabrikam: {phase: sold}}":                                    "draining",
+		"topology: star":                                                        "hubAndSpoke",
+		"tenants: {contoso: {id: Contoso}}":                                     "/tenants/contoso/id",
+		"tenants: {contoso: {group: []}}":                                       "'group' not allowed",
+		"sync: {maxRemoval: 1}":                                                 "'maxRemoval' not allowed",
+		"tenants: {contoso: {allUsers: true}}":                                  "in place of groups and users",
+		"tenants: {tailspin: {connection: contoso}}":                            "a connection acts as one tenant",
+		"pairs: [{from: contoso, to: nobody}]":                                  "pairs[0].to",
+		"pairs: [{from: contoso, to: contoso}]":                                 "name two tenants",
+		"tenants: {fabrikam: {id: 11111111-1111-4111-8111-111111111111}}":       "list each tenant once",
+		"tenants: {a-to-b: {id: 66666666-6666-4666-8666-666666666666}}":         "choose a key without it",
+		"pairs: [{from: contoso, to: tailspin}, {from: contoso, to: tailspin}]": "listed twice",
+		"{topology: hubAndSpoke, pairs: [{from: fabrikam, to: tailspin}]}":      "two spokes",
 		"pairs: [{from: contoso, to: tailspin, sync: {allUsers: true, users: [a@b.example]}}]": "pairs[0].sync.allUsers",
 	} {
 		if _, err := renderOrganization(t, cluster, values, organizationValues); err == nil || !strings.Contains(err.Error(), words) {

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/tenantlink/tenantlink/pkg/graphsim"
 	"github.com/tenantlink/tenantlink/test/stack"
@@ -53,6 +55,16 @@ func follow(t *testing.T, cluster *stack.Stack, page string) string {
 	check(t, err)
 	folders := []string{filepath.Dir(cluster.KubectlPath()), filepath.Dir(plugin), os.Getenv("PATH")}
 	path := strings.Join(folders, string(os.PathListSeparator))
+	followIn(t, dir, []string{"KUBECONFIG=" + cluster.Kubeconfig, "PATH=" + path}, page)
+	return dir
+}
+
+// followIn is follow in a given folder and environment.
+func followIn(t *testing.T, dir string, env []string, page string) {
+	t.Helper()
+	// A page's own timeouts are for real tenants, and run to hours.
+	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Minute)
+	defer cancel()
 	var output []byte
 	for _, block := range fencedBlock.FindAllStringSubmatch(page, -1) {
 		switch language, text := block[1], block[2]; language {
@@ -60,8 +72,9 @@ func follow(t *testing.T, cluster *stack.Stack, page string) string {
 			name, _, _ := strings.Cut(strings.TrimPrefix(text, "# "), "\n")
 			check(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 		case "sh":
-			shell := exec.CommandContext(t.Context(), "sh", "-ec", text)
-			shell.Dir, shell.Env = dir, []string{"HOME=" + dir, "KUBECONFIG=" + cluster.Kubeconfig, "PATH=" + path}
+			shell := exec.CommandContext(ctx, "sh", "-ec", text)
+			shell.WaitDelay = 10 * time.Second
+			shell.Dir, shell.Env = dir, append([]string{"HOME=" + dir}, env...)
 			var err error
 			if output, err = shell.CombinedOutput(); err != nil {
 				t.Fatalf("%s%v:\n%s", text, err, output)
@@ -75,5 +88,4 @@ func follow(t *testing.T, cluster *stack.Stack, page string) string {
 			t.Fatalf("cannot follow a block in %q", language)
 		}
 	}
-	return dir
 }

@@ -16,6 +16,9 @@
 {{- with get $connections $connection }}{{ fail (printf "tenants.%s.connection: tenants.%s has the same one; a connection acts as one tenant" $key .) }}{{ end -}}
 {{- $_ := set $connections $connection $key -}}
 {{- if contains "-to-" (printf "-%s-" $key) }}{{ fail (printf "tenants.%s: the word \"to\" joins two keys in a name; choose a key without it" $key) }}{{ end -}}
+{{- if and (eq $key $.Values.owner) (has $tenant.phase (list "draining" "removed")) -}}
+{{- fail (printf "tenants.%s.phase: the owner cannot leave its own organization; remove the phase" $key) -}}
+{{- end -}}
 {{- if and $tenant.allUsers (or $tenant.groups $tenant.users) }}{{ fail (printf "tenants.%s.allUsers goes in place of groups and users; remove it or them" $key) }}{{ end -}}
 {{- if ne (empty (default $.Values.connections.clientId $tenant.clientId)) (empty (default $.Values.connections.auth $tenant.auth)) -}}
 {{- fail (printf "tenants.%s: a TenantConnection needs both clientId and auth; give each here or under connections, or neither" $key) -}}

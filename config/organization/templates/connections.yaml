@@ -5,6 +5,11 @@ apiVersion: tenantlink.dev/v1alpha1
 kind: TenantConnection
 metadata:
   name: {{ default $key $tenant.connection | quote }}
+  {{- if has $tenant.phase (list "draining" "removed") }}
+  labels:
+    tenantlink.dev/phase: {{ $tenant.phase }}
+    tenantlink.dev/tenant: {{ $key | quote }}
+  {{- end }}
 spec:
   tenantId: {{ $tenant.id | quote }}
   clientId: {{ . | quote }}
