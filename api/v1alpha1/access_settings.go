@@ -259,7 +259,8 @@ type ManagedSetting struct {
 	// +optional
 	Changed bool `json:"changed,omitempty"`
 
-	// Whether the spec does not declare the setting, which is listed only to be restored on deletion.
+	// Whether the spec does not declare the setting. It is then listed because its value is kept,
+	// or must be restored on deletion.
 	// +optional
 	Undeclared bool `json:"undeclared,omitempty"`
 
@@ -271,7 +272,8 @@ type ManagedSetting struct {
 	// +optional
 	Adopted string `json:"adopted,omitempty"`
 
-	// Whether the setting was dropped from the spec and not reset, because that would allow more than the object found.
+	// Whether the setting was dropped from the spec and kept its value. That happens if a reset would allow more
+	// than the object found, for example for a blocked partner under an open default policy.
 	// +optional
 	Kept bool `json:"kept,omitempty"`
 }

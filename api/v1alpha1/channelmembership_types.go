@@ -7,7 +7,8 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 type ChannelMembershipSpec struct {
 	CommonSpec `json:",inline"`
 
-	// The id of the team, which is that of its Microsoft 365 group. Immutable, but link may take its place.
+	// The id of the team, which is that of its Microsoft 365 group. It cannot be changed,
+	// but you may replace teamId and channelId with a link to the same channel.
 	// +optional
 	TeamID GUID `json:"teamId,omitempty"`
 
@@ -17,7 +18,8 @@ type ChannelMembershipSpec struct {
 	// +kubebuilder:validation:XValidation:rule="self.matches('(?i)^[0-9]+(:|%3a)[^/?#[:space:]]+(@|%40)[^/?#[:space:]]+$')",message="must be a channel id such as 19:abc123@thread.tacv2; or paste the channel's URL into link"
 	ChannelID string `json:"channelId,omitempty"`
 
-	// The URL from "Get link to channel", in place of teamId and channelId. Immutable, but they may take its place.
+	// The URL from "Get link to channel", in place of teamId and channelId. It cannot be changed,
+	// but you may replace it with the ids of the same channel.
 	// +optional
 	// +kubebuilder:validation:MaxLength=8192
 	// +kubebuilder:validation:XValidation:rule="self.trim().matches('^(?i:https|msteams):(?s:.*)/l/channel/(?i:[0-9]+(:|%3a)[^/?#[:space:]]+(@|%40)[^/?#[:space:]]+(/[^?]*)?[?]([^#]*&(amp;)?)?groupId=[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}([&#].*)?)$') || self.matches('(?i)^https://[^?]+[?](.*&)?url=[^&]*%2Fl%2Fchannel%2F[^&]+groupId%3D')",message="must be the whole URL from 'Get link to channel' in Teams, with /l/channel/ and groupId; a link to a team or a message will not do. Or give teamId and channelId instead"
@@ -39,8 +41,8 @@ type ChannelMembershipSpec struct {
 	// +optional
 	Exclusive bool `json:"exclusive,omitempty"`
 
-	// A pass that would remove more people than this removes nobody, until a person approves it.
-	// It holds for deletion too.
+	// The most people that may be removed at once. If more would be, for example because a group was emptied by
+	// mistake, nobody is removed until a person approves. The limit also holds when the object is deleted.
 	// +optional
 	// +kubebuilder:default=25
 	// +kubebuilder:validation:Minimum=0

@@ -10,7 +10,7 @@ type ClaimsMappingAssignmentSpec struct {
 	CommonSpec `json:",inline"`
 
 	// The service principal (enterprise application) that gets the policy.
-	// Immutable, but it may be named the other way.
+	// It cannot be changed, but you may replace id with appId, or appId with id.
 	ServicePrincipal ServicePrincipalReference `json:"servicePrincipal"`
 
 	// The policy: an existing one by id, a new one by its definition, or both to keep an existing one's definition.

@@ -96,8 +96,8 @@ type CommonSpec struct {
 	// It may be changed to another connection of the same tenant.
 	ConnectionRef ConnectionReference `json:"connectionRef"`
 
-	// Enforce, the default, corrects differences. Observe reports them in
-	// status.pendingChanges and never writes to Graph, on deletion neither.
+	// Enforce, the default, corrects differences. Observe only reports them, in status.pendingChanges.
+	// An object in mode Observe never writes to Graph, not even when it is deleted.
 	// +optional
 	// +kubebuilder:default=Enforce
 	Mode Mode `json:"mode,omitempty"`
@@ -110,9 +110,9 @@ type CommonSpec struct {
 	// +optional
 	Interval Duration `json:"interval,omitempty"`
 
-	// What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
-	// declares, adopted or not. Unset undoes only what this object created, added or changed,
-	// and means Orphan for MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync.
+	// What deleting this object does. Orphan leaves Graph alone. Delete removes all that the spec declares, even if
+	// it was there before this object. If it is unset, only what this object created, added or changed is undone.
+	// For MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync, unset means Orphan.
 	// +optional
 	DeletionPolicy DeletionPolicy `json:"deletionPolicy,omitempty"`
 }
@@ -199,7 +199,8 @@ type CommonStatus struct {
 	// +optional
 	OwnedTarget string `json:"ownedTarget,omitempty"`
 
-	// The target that the rest of status describes, while the spec is not known to name it.
+	// The target that the rest of status describes. It is set only while the spec may name another target,
+	// for example after a domain was replaced with the wrong tenantId.
 	// +optional
 	KeptTarget string `json:"keptTarget,omitempty"`
 
@@ -268,11 +269,12 @@ type Write struct {
 	// +optional
 	AcceptedAt *metav1.Time `json:"acceptedAt,omitempty"`
 
-	// Whether it overtook another unconfirmed write, so that a read which shows it may be older than both.
+	// Whether it replaced an earlier write that no read had shown yet.
+	// A read that shows this value may then be older than both writes.
 	// +optional
 	Overtook bool `json:"overtook,omitempty"`
 
-	// Since when reads have shown something of this object's as gone, although it did not remove it.
+	// When reads first showed that something which this object made is gone, although the object did not remove it.
 	// +optional
 	GoneSince *metav1.Time `json:"goneSince,omitempty"`
 

@@ -10,12 +10,12 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 type CrossTenantPartnerPolicySpec struct {
 	CommonSpec `json:",inline"`
 
-	// The partner's tenant id. Immutable, but domain may take its place.
+	// The partner's tenant id. It cannot be changed, but you may replace it with a domain of the same tenant.
 	// +optional
 	TenantID GUID `json:"tenantId,omitempty"`
 
-	// A verified domain of the partner. It is resolved once, to status.tenantId.
-	// Immutable, but tenantId may take its place.
+	// A verified domain of the partner, such as fabrikam.example. It is looked up once, and the answer is kept in
+	// status.tenantId. It cannot be changed, but you may replace it with the same tenant's tenantId.
 	// +optional
 	// +kubebuilder:validation:MaxLength=253
 	// +kubebuilder:validation:XValidation:rule="self.matches('^([a-zA-Z0-9]([-a-zA-Z0-9]*[a-zA-Z0-9])?[.])+[a-zA-Z][-a-zA-Z0-9]*$')",message="must be a bare domain name such as fabrikam.com, with an international name in its xn-- form"
@@ -41,7 +41,8 @@ type CrossTenantPartnerPolicySpec struct {
 	// +optional
 	KeepConsent bool `json:"keepConsent,omitempty"`
 
-	// The settings that must inherit the default policy's. For identitySynchronization that means off.
+	// The settings that must follow the default policy, such as [inboundTrust].
+	// Listing identitySynchronization turns synchronization off, because it has no default.
 	// +optional
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=32
@@ -66,7 +67,7 @@ func (s *CrossTenantPartnerPolicySpec) Settings() AccessSettings {
 // IdentitySynchronization is the partner's inbound synchronization policy.
 // +kubebuilder:validation:XValidation:rule="has(self.userSyncInbound) || has(self.groupSyncInbound) || has(self.roleEnabledGroupSyncInbound)",message="give userSyncInbound, groupSyncInbound or roleEnabledGroupSyncInbound, or leave the block out; null counts as not given"
 type IdentitySynchronization struct {
-	// A name for the policy. Left out, the present one stays.
+	// A name for the policy. If it is left out, the policy keeps the name that it has.
 	// +optional
 	// +kubebuilder:validation:MaxLength=256
 	DisplayName string `json:"displayName,omitempty"`

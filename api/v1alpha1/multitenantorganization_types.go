@@ -19,7 +19,8 @@ type MultiTenantOrganizationSpec struct {
 	// +kubebuilder:validation:XValidation:rule="self.trim() != ''",message="give the organization a display name"
 	DisplayName string `json:"displayName"`
 
-	// A description. Left out, the present one stays, unless this object set it or exclusive is true.
+	// A description. If it is left out, the organization keeps its description,
+	// unless this object set that description or exclusive is true.
 	// +optional
 	// +kubebuilder:validation:MaxLength=1024
 	Description string `json:"description,omitempty"`

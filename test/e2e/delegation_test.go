@@ -8,18 +8,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tenantlink/tenantlink/pkg/graphsim"
 	"github.com/tenantlink/tenantlink/test/stack"
 )
 
 // TestDelegatingChannels follows the page, and then takes away the team's view of connections, and the credential.
 func TestDelegatingChannels(t *testing.T) {
-	config, err := graphsim.LoadConfig(filepath.Join(root, "hack/demo/tenants.yaml"))
-	check(t, err)
-	cluster := ownStack(t, stack.Options{Graph: config})
-	kubectl(t, cluster, "apply", "-f", "hack/demo/secrets.yaml")
-	_, err = cluster.StartManager(t.Context(), stack.ManagerOptions{})
-	check(t, err)
+	cluster, config := startSandbox(t)
 
 	dir := follow(t, cluster, read(t, "docs/delegating-channels.md"))
 

@@ -18,14 +18,21 @@ import (
 
 var fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```")
 
-// TestTheWalkthrough follows the page in the sandbox's set-up, as a reader would.
-func TestTheWalkthrough(t *testing.T) {
+// startSandbox starts what make sandbox does.
+func startSandbox(t *testing.T) (*stack.Stack, graphsim.Config) {
+	t.Helper()
 	config, err := graphsim.LoadConfig(filepath.Join(root, "hack/demo/tenants.yaml"))
 	check(t, err)
 	cluster := ownStack(t, stack.Options{Graph: config})
 	kubectl(t, cluster, "apply", "-f", "hack/demo/secrets.yaml")
 	_, err = cluster.StartManager(t.Context(), stack.ManagerOptions{})
 	check(t, err)
+	return cluster, config
+}
+
+// TestTheWalkthrough follows the page in the sandbox's set-up, as a reader would.
+func TestTheWalkthrough(t *testing.T) {
+	cluster, config := startSandbox(t)
 
 	follow(t, cluster, read(t, "docs/walkthrough.md"))
 

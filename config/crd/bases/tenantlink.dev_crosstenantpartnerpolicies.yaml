@@ -757,17 +757,17 @@ spec:
                 type: object
               deletionPolicy:
                 description: |-
-                  What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
-                  declares, adopted or not. Unset undoes only what this object created, added or changed,
-                  and means Orphan for MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync.
+                  What deleting this object does. Orphan leaves Graph alone. Delete removes all that the spec declares, even if
+                  it was there before this object. If it is unset, only what this object created, added or changed is undone.
+                  For MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync, unset means Orphan.
                 enum:
                 - Orphan
                 - Delete
                 type: string
               domain:
                 description: |-
-                  A verified domain of the partner. It is resolved once, to status.tenantId.
-                  Immutable, but tenantId may take its place.
+                  A verified domain of the partner, such as fabrikam.example. It is looked up once, and the answer is kept in
+                  status.tenantId. It cannot be changed, but you may replace it with the same tenant's tenantId.
                 maxLength: 253
                 type: string
                 x-kubernetes-validations:
@@ -783,8 +783,8 @@ spec:
                   into this tenant.
                 properties:
                   displayName:
-                    description: A name for the policy. Left out, the present one
-                      stays.
+                    description: A name for the policy. If it is left out, the policy
+                      keeps the name that it has.
                     maxLength: 256
                     type: string
                   groupSyncInbound:
@@ -846,8 +846,9 @@ spec:
                 type: object
                 x-kubernetes-map-type: atomic
               inherit:
-                description: The settings that must inherit the default policy's.
-                  For identitySynchronization that means off.
+                description: |-
+                  The settings that must follow the default policy, such as [inboundTrust].
+                  Listing identitySynchronization turns synchronization off, because it has no default.
                 items:
                   description: SettingName is the name that Graph and the spec give
                     to one cross-tenant setting.
@@ -1024,8 +1025,8 @@ spec:
               mode:
                 default: Enforce
                 description: |-
-                  Enforce, the default, corrects differences. Observe reports them in
-                  status.pendingChanges and never writes to Graph, on deletion neither.
+                  Enforce, the default, corrects differences. Observe only reports them, in status.pendingChanges.
+                  An object in mode Observe never writes to Graph, not even when it is deleted.
                 enum:
                 - Enforce
                 - Observe
@@ -1035,8 +1036,8 @@ spec:
                   object leaves Graph alone.
                 type: boolean
               tenantId:
-                description: The partner's tenant id. Immutable, but domain may take
-                  its place.
+                description: The partner's tenant id. It cannot be changed, but you
+                  may replace it with a domain of the same tenant.
                 type: string
                 x-kubernetes-validations:
                 - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
@@ -1344,8 +1345,9 @@ spec:
                     type: string
                 type: object
               keptTarget:
-                description: The target that the rest of status describes, while the
-                  spec is not known to name it.
+                description: |-
+                  The target that the rest of status describes. It is set only while the spec may name another target,
+                  for example after a domain was replaced with the wrong tenantId.
                 type: string
               lastHandledReconcileAt:
                 description: The latest value of a reconcile annotation that was acted
@@ -1366,8 +1368,9 @@ spec:
                       description: Whether this object has changed the setting.
                       type: boolean
                     kept:
-                      description: Whether the setting was dropped from the spec and
-                        not reset, because that would allow more than the object found.
+                      description: |-
+                        Whether the setting was dropped from the spec and kept its value. That happens if a reset would allow more
+                        than the object found, for example for a blocked partner under an open default policy.
                       type: boolean
                     name:
                       description: The name of the setting.
@@ -1377,8 +1380,9 @@ spec:
                         when it was inherited.
                       type: string
                     undeclared:
-                      description: Whether the spec does not declare the setting,
-                        which is listed only to be restored on deletion.
+                      description: |-
+                        Whether the spec does not declare the setting. It is then listed because its value is kept,
+                        or must be restored on deletion.
                       type: boolean
                   required:
                   - name
@@ -1449,8 +1453,8 @@ spec:
                       format: date-time
                       type: string
                     goneSince:
-                      description: Since when reads have shown something of this object's
-                        as gone, although it did not remove it.
+                      description: When reads first showed that something which this
+                        object made is gone, although the object did not remove it.
                       format: date-time
                       type: string
                     intended:
@@ -1461,8 +1465,9 @@ spec:
                       description: What is written.
                       type: string
                     overtook:
-                      description: Whether it overtook another unconfirmed write,
-                        so that a read which shows it may be older than both.
+                      description: |-
+                        Whether it replaced an earlier write that no read had shown yet.
+                        A read that shows this value may then be older than both writes.
                       type: boolean
                     repeats:
                       description: How often it was sent again because no read showed

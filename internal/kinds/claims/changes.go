@@ -148,7 +148,7 @@ func (l relink) apply(
 ) error {
 	for _, id := range l.remove {
 		err := env.Graph.UnassignPolicy(ctx, principalID, id)
-		// A swap can go on if the link is gone. If the link is in fact still there, the assignment that follows is refused.
+		// A swap can go on if the link is gone. If it is in fact still there, the assignment that follows is refused.
 		swapGoesOn := l.add != "" && graph.IsGoneAlready(err)
 		if err != nil && !swapGoesOn {
 			return err

@@ -91,9 +91,9 @@ spec:
                 type: object
               deletionPolicy:
                 description: |-
-                  What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
-                  declares, adopted or not. Unset undoes only what this object created, added or changed,
-                  and means Orphan for MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync.
+                  What deleting this object does. Orphan leaves Graph alone. Delete removes all that the spec declares, even if
+                  it was there before this object. If it is unset, only what this object created, added or changed is undone.
+                  For MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync, unset means Orphan.
                 enum:
                 - Orphan
                 - Delete
@@ -143,8 +143,9 @@ spec:
                   rule: self.matches('^([0-9]{1,5}([.][0-9]{1,3})?(ms|s|m|h)){1,4}$')
                     && duration(self) >= duration('1s')
               link:
-                description: The URL from "Get link to channel", in place of teamId
-                  and channelId. Immutable, but they may take its place.
+                description: |-
+                  The URL from "Get link to channel", in place of teamId and channelId. It cannot be changed,
+                  but you may replace it with the ids of the same channel.
                 maxLength: 8192
                 type: string
                 x-kubernetes-validations:
@@ -156,8 +157,8 @@ spec:
               maxRemovals:
                 default: 25
                 description: |-
-                  A pass that would remove more people than this removes nobody, until a person approves it.
-                  It holds for deletion too.
+                  The most people that may be removed at once. If more would be, for example because a group was emptied by
+                  mistake, nobody is removed until a person approves. The limit also holds when the object is deleted.
                 format: int32
                 maximum: 25000
                 minimum: 0
@@ -205,8 +206,8 @@ spec:
               mode:
                 default: Enforce
                 description: |-
-                  Enforce, the default, corrects differences. Observe reports them in
-                  status.pendingChanges and never writes to Graph, on deletion neither.
+                  Enforce, the default, corrects differences. Observe only reports them, in status.pendingChanges.
+                  An object in mode Observe never writes to Graph, not even when it is deleted.
                 enum:
                 - Enforce
                 - Observe
@@ -216,8 +217,9 @@ spec:
                   object leaves Graph alone.
                 type: boolean
               teamId:
-                description: The id of the team, which is that of its Microsoft 365
-                  group. Immutable, but link may take its place.
+                description: |-
+                  The id of the team, which is that of its Microsoft 365 group. It cannot be changed,
+                  but you may replace teamId and channelId with a link to the same channel.
                 type: string
                 x-kubernetes-validations:
                 - message: must be a GUID such as 1fd6544e-e994-4de2-9f1b-787b51c7d325,
@@ -472,8 +474,9 @@ spec:
                 - digest
                 type: object
               keptTarget:
-                description: The target that the rest of status describes, while the
-                  spec is not known to name it.
+                description: |-
+                  The target that the rest of status describes. It is set only while the spec may name another target,
+                  for example after a domain was replaced with the wrong tenantId.
                 type: string
               lastCheckedAt:
                 description: When the roster was last read with nothing left to do.
@@ -561,8 +564,8 @@ spec:
                       format: date-time
                       type: string
                     goneSince:
-                      description: Since when reads have shown something of this object's
-                        as gone, although it did not remove it.
+                      description: When reads first showed that something which this
+                        object made is gone, although the object did not remove it.
                       format: date-time
                       type: string
                     intended:
@@ -573,8 +576,9 @@ spec:
                       description: What is written.
                       type: string
                     overtook:
-                      description: Whether it overtook another unconfirmed write,
-                        so that a read which shows it may be older than both.
+                      description: |-
+                        Whether it replaced an earlier write that no read had shown yet.
+                        A read that shows this value may then be older than both writes.
                       type: boolean
                     repeats:
                       description: How often it was sent again because no read showed

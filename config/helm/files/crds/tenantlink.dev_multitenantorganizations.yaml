@@ -79,16 +79,17 @@ spec:
                 type: object
               deletionPolicy:
                 description: |-
-                  What deleting this object does. Orphan leaves Graph alone. Delete removes what the spec
-                  declares, adopted or not. Unset undoes only what this object created, added or changed,
-                  and means Orphan for MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync.
+                  What deleting this object does. Orphan leaves Graph alone. Delete removes all that the spec declares, even if
+                  it was there before this object. If it is unset, only what this object created, added or changed is undone.
+                  For MultiTenantJoin, MultiTenantOrganization, CrossTenantDefaultPolicy and CrossTenantSync, unset means Orphan.
                 enum:
                 - Orphan
                 - Delete
                 type: string
               description:
-                description: A description. Left out, the present one stays, unless
-                  this object set it or exclusive is true.
+                description: |-
+                  A description. If it is left out, the organization keeps its description,
+                  unless this object set that description or exclusive is true.
                 maxLength: 1024
                 type: string
               displayName:
@@ -115,8 +116,8 @@ spec:
               mode:
                 default: Enforce
                 description: |-
-                  Enforce, the default, corrects differences. Observe reports them in
-                  status.pendingChanges and never writes to Graph, on deletion neither.
+                  Enforce, the default, corrects differences. Observe only reports them, in status.pendingChanges.
+                  An object in mode Observe never writes to Graph, not even when it is deleted.
                 enum:
                 - Enforce
                 - Observe
@@ -320,8 +321,9 @@ spec:
                     type: string
                 type: object
               keptTarget:
-                description: The target that the rest of status describes, while the
-                  spec is not known to name it.
+                description: |-
+                  The target that the rest of status describes. It is set only while the spec may name another target,
+                  for example after a domain was replaced with the wrong tenantId.
                 type: string
               lastHandledReconcileAt:
                 description: The latest value of a reconcile annotation that was acted
@@ -435,8 +437,8 @@ spec:
                       format: date-time
                       type: string
                     goneSince:
-                      description: Since when reads have shown something of this object's
-                        as gone, although it did not remove it.
+                      description: When reads first showed that something which this
+                        object made is gone, although the object did not remove it.
                       format: date-time
                       type: string
                     intended:
@@ -447,8 +449,9 @@ spec:
                       description: What is written.
                       type: string
                     overtook:
-                      description: Whether it overtook another unconfirmed write,
-                        so that a read which shows it may be older than both.
+                      description: |-
+                        Whether it replaced an earlier write that no read had shown yet.
+                        A read that shows this value may then be older than both writes.
                       type: boolean
                     repeats:
                       description: How often it was sent again because no read showed
