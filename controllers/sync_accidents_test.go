@@ -291,3 +291,72 @@ func TestAConfigurationThatSynchronizesGroups(t *testing.T) {
 	equal(w, "copies after the approval", w.sim.Admin(contoso).SyncedGroups(madeByHand), nil)
 	w.hasAccounts(bob)
 }
+
+func TestAnAssignmentThatKeepsAccountsIsNeverTakenForNew(t *testing.T) {
+	const limit = adopted + "maxRemovals: 0, "
+	t.Run("in place of allUsers", func(t *testing.T) {
+		w := newWorld(t, syncConsent, handMade("Old"))
+		sync := w.sync(limit + "allUsers: true").ready()
+		sync.edit(limit + "allUsers: true, paused: true").ready()
+		sync.edit(limit + "users: [$ada, $bob, $cyd, $dee, $outsider], paused: true").ready()
+		sync.edit(limit+"users: [$ada], paused: true").becomes("RemovalLimit!", "4 users")
+	})
+	t.Run("put back after drift", func(t *testing.T) {
+		w := newWorld(t, syncConsent, handMade("Old", outerGroup))
+		sync := w.sync(limit + "groups: [{id: $outerGroup}]").ready()
+		w.unassignByHand(outerGroup)
+		sync.request().ready()
+		sync.edit(limit).becomes("RemovalLimit!", "1 user")
+	})
+}
+
+func TestRevertingRemovedBringsTheJobBackNoWider(t *testing.T) {
+	w := newWorld(t, syncConsent, departments, handMade("Old", dee))
+	w.editSchema(`"groups":null`, legalFilter)
+	sync := w.sync("adoptExisting: true, removed: true").ready()
+	sync.edit("adoptExisting: true, users: [$ada, $dee]").ready()
+	w.hasAccounts(dee)
+}
+
+func TestRemovedDoesNotTakeAWrongIDForAJobThatIsGone(t *testing.T) {
+	w := newWorld(t, syncConsent, handMade("Old", ada))
+	w.sync("removed: true, servicePrincipalId: $nowhere").becomes("OtherConfiguration!", madeByHand)
+}
+
+func TestOneEmptyListNeitherDuplicatesAConfigurationNorOrphansItsJob(t *testing.T) {
+	t.Run("adoption", func(t *testing.T) {
+		w := newWorld(t, syncConsent, handMade("Old", ada))
+		w.sim.Inject(graphsim.Fault{Path: "/servicePrincipals", EmptyList: true, Times: 1})
+		w.sync("adoptExisting: true, users: [$ada]").ready()
+		w.syncWrote()
+	})
+	t.Run("removal", func(t *testing.T) {
+		w := newWorld(t, syncConsent)
+		sync := w.sync("users: [$ada]").ready()
+		w.runFor(time.Minute)
+		w.writes()
+		// The survey reads the jobs first.
+		w.sim.Inject(graphsim.Fault{Path: "/synchronization/jobs", EmptyList: true, Skip: 1, Times: 1})
+		sync.loseStatus().edit("removed: true").ready()
+		w.syncWrote(deleteJob, deleteApp)
+	})
+}
+
+func TestARemovalThatADeletedJobLosesIsReported(t *testing.T) {
+	w := newWorld(t, syncConsent)
+	sync := w.sync("users: [$ada, $bob]").ready().edit("users: [$ada]").ready()
+	w.admin("DELETE", w.jobPath(w.configuration().ServicePrincipalID), "")
+	w.runFor(syncCycle)
+	sync.ready()
+	w.hadEvent("Warning RemovalsLost", "tenant $fabrikam")
+}
+
+func TestARenameDoesNotEndAQuarantineThatAPauseHides(t *testing.T) {
+	w := newWorld(t, syncConsent, assuming(graphsim.Assumptions{PauseHidesQuarantine: true}))
+	const spec = "deletionPolicy: Orphan, " + lowThreshold
+	old := w.quarantined(spec).edit(spec + ", paused: true")
+	w.runFor(time.Minute)
+	w.writes()
+	old.remove().renamed("new").edit(spec).becomes("Quarantined!")
+	w.syncWrote()
+}

@@ -122,7 +122,8 @@ func (r *run) fail(ctx context.Context, cause *converge.Problem) (queue.Requeue,
 
 // report writes the Ready condition: a Problem, or nil for Ready.
 func (r *run) report(ctx context.Context, problem *converge.Problem) error {
-	if problem != nil && r.env.Deleting {
+	isOrphanAlready := r.obj.CommonSpec().DeletionPolicy == v1alpha1.DeletionOrphan
+	if problem != nil && r.env.Deleting && !isOrphanAlready {
 		blocked := *problem
 		blocked.Message += letGoAdvice
 		problem = &blocked

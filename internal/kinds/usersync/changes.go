@@ -108,7 +108,11 @@ func (d *diff) settingsChange(fields []converge.FieldChange, threshold int32, ne
 	if needsRestart {
 		change.Step, change.Withdraws = stepAllUsers, !d.spec.AllUsers
 		// This is saved first, so that no crash can leave allUsers changed and the restart forgotten.
-		change.Intend = func() { d.original.status.RestartPending = true }
+		change.Intend = func() {
+			d.original.status.RestartPending = true
+			// An assignment may now be all that keeps the accounts which allUsers has made.
+			d.original.status.NewAssignments = nil
+		}
 	}
 	return change
 }

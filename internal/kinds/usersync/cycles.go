@@ -85,7 +85,9 @@ func (s *synchronization) isUnseen(assignment graph.Assignment) bool {
 
 // noteNewAssignment passes over an assignment that may be what keeps an account which exists already.
 func (s *synchronization) noteNewAssignment(id string) {
-	if !s.isBetweenCycles() || s.status.PreviousScope != nil {
+	isRepair := slices.Contains(s.status.AdoptedAssignments, id)
+	scopeIsChanging := s.status.PreviousScope != nil || s.status.RestartPending
+	if isRepair || scopeIsChanging || !s.isBetweenCycles() {
 		return
 	}
 	endedAt := stamp(s.job.Status.LastExecution.TimeEnded)
@@ -109,9 +111,7 @@ func (d *diff) narrows(change converge.Change, unassigned string) converge.Chang
 	record := func(env *converge.Env) {
 		// From now on, a new assignment may be all that keeps someone's account.
 		d.original.status.NewAssignments = nil
-		// Until its restart, a job that had all users does not go by the assignments.
-		hasNoEffectYet := unassigned != "" && d.original.status.RestartPending
-		if !d.removesAccounts || hasNoEffectYet {
+		if !d.removesAccounts {
 			return
 		}
 		if unassigned == "" {
@@ -180,6 +180,11 @@ func (d *diff) restartWouldLoseRemovals() bool {
 	}
 	filtersWereNarrowed := mayExclude(decodeFilters(previous.Filters), d.schema.Filters)
 	return filtersWereNarrowed || previous.AllUsers || len(previous.Unassigned) > 0
+}
+
+func (d *diff) warnOfLostRemovals(env *converge.Env, fate string) {
+	env.Warnf("RemovalsLost", "The job was %s before a cycle had removed those who left its scope. "+
+		"They may keep their accounts; check that in tenant %s.", fate, d.targetID())
 }
 
 // holdRestarts holds what would restart the job before a cycle has removed those who left its scope.

@@ -271,7 +271,7 @@ func (d *diff) planSchema() {
 	reading := d.read(schemaKey, mappingDigest(d.schema.UserMapping))
 	matches := reading.Value == mappingDigest(wanted)
 	d.recordFilters(matches && !reading.Lagging)
-	d.recordUndeclared()
+	d.recordUndeclared(wanted)
 	if matches {
 		return
 	}

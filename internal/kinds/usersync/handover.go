@@ -33,8 +33,13 @@ func (s *synchronization) Kept() v1alpha1.Object {
 		kept.ReplacedFilters = encodeFilters(s.wantedMapping().Filters)
 	}
 	wasAnnotated := kept.LastHandledApproval != "" || kept.LastHandledEndQuarantineAt != ""
+	if status.Job != nil && status.Job.Quarantine != nil {
+		// Graph may not show a quarantine that the job was paused in, and resuming the job would end it.
+		kept.Job = status.Job
+	}
 	hasText := kept.ReplacedFilters != "" || kept.UndeclaredMapping != "" || wasAnnotated
-	if !hasText && kept.PreviousScope == nil && !kept.RestartPending {
+	awaitsCycle := kept.PreviousScope != nil || kept.RestartPending
+	if !hasText && !awaitsCycle && kept.Job == nil {
 		return nil
 	}
 	return &v1alpha1.CrossTenantSync{Status: kept}

@@ -95,11 +95,10 @@ func (d *diff) recordFilters(settled bool) {
 }
 
 // recordUndeclared notes what a new job would need, beyond the spec, to be no wider than this one.
-func (d *diff) recordUndeclared() {
+func (d *diff) recordUndeclared(wanted graph.UserMapping) {
 	if !wasStarted(d.job) {
 		return
 	}
-	wanted := d.wantedMapping()
 	mapping := undeclaredMapping{CannotBeCopied: d.schema.HasOtherFilters}
 	if len(d.spec.Filters) == 0 {
 		mapping.Filters = wanted.Filters

@@ -85,13 +85,19 @@ func (s *synchronization) observeDetails(ctx context.Context, env *converge.Env)
 	if s.unchanged || s.wrongConfiguration != nil {
 		return nil
 	}
-	if s.spec.ServicePrincipalID == "" && !s.survey.done {
+	// A wrong id must not pass for a job that is gone.
+	needsSurvey := s.spec.ServicePrincipalID == "" || s.spec.Removed && s.app == nil
+	if needsSurvey && !s.survey.done {
 		if err := s.takeSurvey(ctx, env); err != nil {
 			return err
 		}
 	}
-	if s.tearsDown(env) {
+	switch {
+	case env.Deleting:
 		return nil
+	case s.spec.Removed:
+		// If spec.removed is reverted, the new job must be no wider than this one.
+		return s.observeSchema(ctx, env)
 	}
 	if err := s.observeObstacle(ctx, env); err != nil {
 		return err
@@ -99,8 +105,11 @@ func (s *synchronization) observeDetails(ctx context.Context, env *converge.Env)
 	if s.obstacle != nil && s.job == nil {
 		return nil // Nothing will be set up, so nothing more is needed.
 	}
-	if err := s.observeJobDetails(ctx, env); err != nil {
+	if err := s.observeSchema(ctx, env); err != nil {
 		return err
+	}
+	if s.job != nil {
+		s.observeFailures(ctx, env)
 	}
 	if err := s.observeDirectory(ctx, env); err != nil {
 		return err
@@ -121,6 +130,10 @@ func (s *synchronization) observeConfiguration(ctx context.Context, env *converg
 	err = s.observeSettings(ctx, env)
 	if err == nil {
 		s.job, err = env.Graph.SyncJob(ctx, s.app.ID)
+	}
+	if err == nil && s.job == nil && s.tearsDown(env) {
+		// An application must not be deleted from under its job on the word of one read.
+		s.job, err = env.Graph.SyncJob(graph.Urgent(ctx), s.app.ID)
 	}
 	if err == nil && !env.Deleting {
 		s.assignments, err = env.Graph.Assignments(ctx, s.app.ID)
@@ -176,7 +189,13 @@ func (s *synchronization) findApplication(ctx context.Context, env *converge.Env
 	if err := s.takeSurvey(ctx, env); err != nil {
 		return nil, err
 	}
-	return s.choose(env), nil
+	chosen := s.choose(env)
+	if chosen == nil && s.spec.AdoptExisting && !s.survey.isSecond {
+		// One empty answer must not lead to a second configuration beside the one to adopt.
+		s.survey = survey{isSecond: true}
+		return nil, converge.ErrYield
+	}
+	return chosen, nil
 }
 
 // mayStopEarly reports whether a routine check can end after its four requests.
@@ -213,7 +232,7 @@ func (s *synchronization) digest() string {
 	return converge.Digest(append(parts, assigned...)...)
 }
 
-func (s *synchronization) observeJobDetails(ctx context.Context, env *converge.Env) error {
+func (s *synchronization) observeSchema(ctx context.Context, env *converge.Env) error {
 	if s.job == nil {
 		return nil
 	}
@@ -228,7 +247,6 @@ func (s *synchronization) observeJobDetails(ctx context.Context, env *converge.E
 		s.knownSchema = &schema
 	}
 	s.schema = s.knownSchema
-	s.observeFailures(ctx, env)
 	return nil
 }
 

@@ -109,8 +109,7 @@ func (d *diff) releaseChange(q *v1alpha1.SyncQuarantine, digest string) converge
 			d.original.endPendingRestart(env)
 		}
 		if err == nil && losesRemovals {
-			env.Warnf("RemovalsLost", "The job was restarted before a cycle had removed those who left its scope. "+
-				"They may keep their accounts; check that in tenant %s.", d.targetID())
+			d.warnOfLostRemovals(env, "restarted")
 		}
 		return d.explainObstacle(ctx, env, err)
 	}

@@ -78,6 +78,9 @@ func (d *diff) recordJob() *converge.Problem {
 		if !d.tearsDown(d.env) && d.env.Enforcing {
 			d.env.Warnf("JobDeleted", "Someone has deleted the job %s. A new one is set up with the filters and "+
 				"mappings that it had. To stop synchronizing, set spec.paused.", d.status.JobID)
+			if d.status.PreviousScope != nil {
+				d.warnOfLostRemovals(d.env, "deleted")
+			}
 		}
 		d.forgetJob()
 	}

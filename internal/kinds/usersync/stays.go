@@ -12,7 +12,10 @@ import (
 
 // recordAdoptions notes the assignments that the spec names and this object did not make, until they are gone.
 func (d *diff) recordAdoptions() {
-	var adopted []string
+	// One that the spec still names stays on record even if someone has removed it.
+	adopted := slices.DeleteFunc(slices.Clone(d.status.AdoptedAssignments), func(id string) bool {
+		return d.isAssigned(id) || !d.want.wants(id)
+	})
 	for _, assignment := range d.assignments {
 		id := assignment.PrincipalID
 		isOrWasNamed := d.want.wants(id) || slices.Contains(d.status.AdoptedAssignments, id)

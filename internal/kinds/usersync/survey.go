@@ -52,6 +52,8 @@ func label(app graph.SyncApplication) string {
 type survey struct {
 	done  bool
 	found []candidate
+	// isSecond marks a survey that repeats one which found nothing to adopt.
+	isSecond bool
 	// examined lets a survey that is paced carry on where it stopped.
 	examined map[string]candidate
 }
@@ -102,6 +104,10 @@ func (s *synchronization) examine(
 		return found, nil
 	case found.marked:
 		job, err := env.Graph.SyncJob(ctx, app.ID)
+		if err == nil && job == nil {
+			// A configuration without a job may be deleted as a duplicate, so one read is not enough.
+			job, err = env.Graph.SyncJob(graph.Urgent(ctx), app.ID)
+		}
 		found.hasJob = job != nil
 		return found, err
 	case markedName.MatchString(app.DisplayName):

@@ -60,6 +60,10 @@ func (d *diff) planRemoval() converge.Plan {
 	}
 
 	plan := d.tearDown()
+	if d.schema != nil {
+		d.recordUndeclared(d.schema.UserMapping)
+	}
+	plan.Warnings = d.maskedWarnings()
 	plan.Problem = cmp.Or(plan.Problem, d.otherConfigurationProblem())
 	meta.RemoveStatusCondition(&d.status.Conditions, v1alpha1.ConditionScopeApplied)
 	meta.RemoveStatusCondition(&d.status.Conditions, v1alpha1.ConditionProvisioning)

@@ -15,7 +15,7 @@ func (d *diff) warnings() (lines []string) {
 			lines = append(lines, fmt.Sprintf(format, args...))
 		}
 	}
-	var nested, unread, foreign, masked []string
+	var nested, unread, foreign []string
 	for _, group := range d.spec.Groups {
 		members := d.directory.groups[group.ID.Lower()]
 		for _, inner := range members.Groups {
@@ -32,10 +32,6 @@ func (d *diff) warnings() (lines []string) {
 			foreign = append(foreign, principalOf(assignment).String())
 		}
 	}
-	_, _, maskedApps := d.others()
-	for _, app := range maskedApps {
-		masked = append(masked, app.ID)
-	}
 	slices.Sort(nested)
 	slices.Sort(foreign)
 	warn(len(nested) > 0, "Only direct members are synchronized, so those of these nested groups are not: "+
@@ -45,8 +41,7 @@ func (d *diff) warnings() (lines []string) {
 			"approval. Grant GroupMember.Read.All, and Member.Read.Hidden for a hidden membership.", firstFew(unread))
 	warn(len(foreign) > 0 && !d.spec.AllUsers, "Assigned, but not by this object and not in the spec: "+
 		"%s. Add them to the spec, or set spec.exclusive to unassign them.", firstFew(foreign))
-	warn(len(masked) > 0, "Graph does not show the target of the configuration %s. "+
-		"Check in Entra that it is not for the same tenant.", firstFew(masked))
+	lines = append(lines, d.maskedWarnings()...)
 	lines = append(lines, d.filterWarnings()...)
 	warn(!d.spec.AllUsers && len(d.spec.Groups)+len(d.spec.Users)+len(d.want.foreign) == 0,
 		"Nobody is in scope. Give spec.groups, spec.users or spec.allUsers.")
@@ -66,6 +61,19 @@ func (d *diff) warnings() (lines []string) {
 		lines = append(lines, d.cycleWarnings()...)
 	}
 	return lines
+}
+
+func (d *diff) maskedWarnings() []string {
+	_, _, masked := d.others()
+	if len(masked) == 0 {
+		return nil
+	}
+	var ids []string
+	for _, app := range masked {
+		ids = append(ids, app.ID)
+	}
+	return []string{"Graph does not show the target of the configuration " + firstFew(ids) + ". " +
+		"Check in Entra that it is not for the same tenant."}
 }
 
 // staysAssigned reports whether a group is in the spec, or is assigned by someone else and left alone.
