@@ -85,6 +85,7 @@ func referenceCalls(ctx context.Context) []referenceCall {
 		return found.Person, found.Err
 	})
 	read(opListUsers, func(c *Client) (any, error) { return c.AllPeople(ctx, properties) })
+	read(opGetGroup, func(c *Client) (any, error) { return c.IsSecurityGroup(ctx, group) })
 	read(opDirectMembers, func(c *Client) (any, error) { return c.DirectMembers(ctx, group, properties) })
 	read(opGroupUsers, func(c *Client) (any, error) { return c.GroupUsers(ctx, group) })
 	read(opLookUpName, func(c *Client) (any, error) {

@@ -35,6 +35,7 @@ var replyShapes = map[string]shape.Shape{
 	opGetUser.Name:            shape.Partial(userMembers),
 	opGroupUsers.Name:         pageOf(shape.Partial(userMembers.With(shape.Members{"@odata.type": requiredText}))),
 	opDirectMembers.Name:      pageOf(shape.Partial(userMembers.With(shape.Members{"@odata.type": requiredText}))),
+	opGetGroup.Name:           shape.Partial(shape.Members{"id": requiredText, "securityEnabled": shape.Bool}),
 	opListUsers.Name:          pageOf(shape.Partial(userMembers)),
 	opGetPrincipal.Name:       principalShape,
 	opGetApplication.Name:     applicationShape,

@@ -108,6 +108,13 @@ list group members:
   status: 200
   reply: *members
   parsed: [{UPN: ines@harbour.example}]
+get group:
+  page: group-get
+  request: GET /groups/*
+  permissions: [GroupMember.Read.All]
+  status: 200
+  reply: {id: 0c000000-0000-4000-8000-000000000002, displayName: Deck, groupTypes: [Unified], securityEnabled: false}
+  parsed: false
 look up name:
   page: group-get
   request: GET /groups/*
