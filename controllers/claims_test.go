@@ -189,3 +189,10 @@ func TestAPolicyWhoseUsersAreHiddenIsLeftAlone(t *testing.T) {
 	w.runFor(time.Hour)
 	w.wrote()
 }
+
+func TestADisplacedPolicyThatIsBackIsSomeoneElsesAgain(t *testing.T) {
+	w := newWorld(t, policyAAssigned)
+	claims := w.claims("exclusive: true, " + ownedClaims).ready().edit("policy: {id: $policyA}").ready()
+	claims.edit(ownedClaims).becomes("OtherPolicyAssigned!")
+	w.hasAssigned(policyA)
+}

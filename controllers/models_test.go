@@ -94,13 +94,15 @@ func (m *settingsModel) converge() string {
 		want := cmp.Or(m.declared[name], m.reset[name])
 		found := cmp.Or(m.adopted[name], m.original[name], m.held[name])
 		leaves := m.declared[name] == "" && (m.managed[name] != "" || m.kept[name] != "" && m.exclusive)
-		delete(m.kept, name)
+		// Without exclusive, a kept value is remembered for as long as Graph has it.
+		staysKept := m.declared[name] == "" && m.kept[name] == m.held[name]
+		if !staysKept {
+			delete(m.kept, name)
+		}
 		switch {
 		// Only collaboration is open by default, for a partner too.
 		case leaves && name == modelSettings[0] && found == blockAll:
-			if want = found; m.exclusive {
-				m.kept[name], m.adopted[name] = found, found
-			}
+			want, m.kept[name], m.adopted[name] = found, found, found
 		case m.declared[name] == "" && !leaves && !m.exclusive:
 			want = m.held[name]
 		}

@@ -110,8 +110,9 @@ func (d *policyDiff) believeAssignment() {
 	}
 	// The displaced policy is back, or never went, which is how things were before this object.
 	displacedIsBack := slices.Contains(d.current, status.DisplacedPolicyID) && !reading.Lagging
-	if displacedIsBack && status.AssignedPolicyID == "" {
-		status.DisplacedPolicyID = ""
+	hasNoOtherLink := status.AssignedPolicyID == "" || status.AssignedPolicyID == status.DisplacedPolicyID
+	if displacedIsBack && hasNoOtherLink {
+		status.AssignedPolicyID, status.DisplacedPolicyID = "", ""
 	}
 }
 
